@@ -1,0 +1,40 @@
+# wayfix_add_module(NAME SOURCES file... [PUBLIC target...] [PRIVATE target...])
+#
+# Makes the current folder the static library wayfix::NAME. Its headers are included as
+# "wayfix/NAME/header.h" through an include root of its own, so a file that includes a module
+# which its target does not link fails to compile.
+function(wayfix_add_module name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;PUBLIC;PRIVATE")
+  set(include_root ${PROJECT_BINARY_DIR}/include/${name})
+  file(MAKE_DIRECTORY ${include_root}/wayfix)
+  file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${include_root}/wayfix/${name} SYMBOLIC)
+
+  add_library(wayfix_${name} STATIC ${arg_SOURCES})
+  add_library(wayfix::${name} ALIAS wayfix_${name})
+  target_include_directories(wayfix_${name} PUBLIC $<BUILD_INTERFACE:${include_root}>)
+  target_link_libraries(wayfix_${name} PUBLIC ${arg_PUBLIC} PRIVATE ${arg_PRIVATE})
+  wayfix_enable_warnings(wayfix_${name})
+endfunction()
+
+# wayfix_add_test(NAME SOURCES file... LINK target...)
+#
+# Makes the GoogleTest program NAME_test and registers each of its cases with CTest.
+function(wayfix_add_test name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LINK")
+  add_executable(${name}_test ${arg_SOURCES})
+  target_link_libraries(${name}_test PRIVATE ${arg_LINK} wayfix::support GTest::gmock_main)
+  wayfix_enable_warnings(${name}_test)
+  # Optimizing a test's own code takes far longer than running it.
+  target_compile_options(${name}_test PRIVATE -O0)
+  gtest_discover_tests(${name}_test DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES
+                       PROPERTIES LABELS ${name} ENVIRONMENT "RC_PARAMS=seed=1")
+endfunction()
+
+# Adds every folder here that has a CMakeLists.txt.
+function(wayfix_add_subdirectories)
+  file(GLOB lists CONFIGURE_DEPENDS */CMakeLists.txt)
+  foreach(list IN LISTS lists)
+    cmake_path(GET list PARENT_PATH folder)
+    add_subdirectory(${folder})
+  endforeach()
+endfunction()

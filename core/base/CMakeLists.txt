@@ -1,0 +1,4 @@
+wayfix_add_module(base
+  SOURCES compression.cc file.cc text.cc
+  PUBLIC fmt::fmt
+  PRIVATE PkgConfig::Zstd ZLIB::ZLIB)

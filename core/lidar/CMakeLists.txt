@@ -1,0 +1,1 @@
+wayfix_add_module(lidar SOURCES match_result.cc PUBLIC wayfix::map)

@@ -1,0 +1,1 @@
+wayfix_add_module(map SOURCES tile.cc PUBLIC wayfix::geo)

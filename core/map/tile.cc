@@ -1,0 +1,1 @@
+#include "wayfix/map/cell.h"

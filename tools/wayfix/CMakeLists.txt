@@ -1,0 +1,14 @@
+file(GLOB commands CONFIGURE_DEPENDS *.cc)
+list(FILTER commands EXCLUDE REGEX "/main\\.cc$")
+wayfix_add_module(cli SOURCES ${commands} PUBLIC nlohmann_json::nlohmann_json spdlog::spdlog)
+foreach(module IN ITEMS base geo proto io ins gnss gnss_io map lidar cuda fusion eval)
+  target_link_libraries(wayfix_cli PUBLIC $<TARGET_NAME_IF_EXISTS:wayfix_${module}>)
+endforeach()
+
+file(GLOB flags CONFIGURE_DEPENDS flags/*.cc)
+add_executable(wayfix main.cc ${flags})
+target_link_libraries(wayfix PRIVATE wayfix::cli CLI11::CLI11)
+target_compile_definitions(wayfix PRIVATE WAYFIX_VERSION="${PROJECT_VERSION}")
+wayfix_enable_warnings(wayfix)
+# Optimizing CLI11 takes most of a minute and gains nothing.
+target_compile_options(wayfix PRIVATE -O0)

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <CLI/CLI.hpp>
+
+// The spellings of the commands. Each command's work is in a file of its own one folder up, behind
+// a plain struct of arguments, so that only this folder pays for compiling CLI11.
+
+namespace wayfix::cli {
+
+void AddRunCommands(CLI::App& app, CLI::App& import);
+void AddMapCommands(CLI::App& app);
+void AddGnssCommands(CLI::App& app, CLI::App& import);
+
+}  // namespace wayfix::cli

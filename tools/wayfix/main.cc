@@ -1,0 +1,49 @@
+// Parses the command line, runs the command, and turns failures into exit statuses.
+
+#include <spdlog/sinks/stdout_sinks.h>
+#include <spdlog/spdlog.h>
+
+#include <CLI/CLI.hpp>
+#include <exception>
+
+#include "wayfix/cli/flags/flags.h"
+#include "wayfix/cli/progress.h"
+
+namespace wayfix::cli {
+namespace {
+
+constexpr int kFailed = 1;
+constexpr int kBadUsage = 2;
+
+int Run(int argc, char** argv) {
+  CLI::App app("Tells a vehicle where it is, from LiDAR, GNSS and an IMU.", "wayfix");
+  app.set_version_flag("--version", "wayfix " WAYFIX_VERSION);
+  app.require_subcommand(1);
+  CLI::App& import = *app.add_subcommand("import", "Turn a recording into a log");
+  import.require_subcommand(1);
+  AddRunCommands(app, import);
+  AddMapCommands(app);
+  AddGnssCommands(app, import);
+
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& error) {
+    return app.exit(error) == 0 ? 0 : kBadUsage;
+  }
+  return 0;
+}
+
+}  // namespace
+}  // namespace wayfix::cli
+
+int main(int argc, char** argv) {
+  try {
+    spdlog::set_default_logger(spdlog::stderr_logger_mt("wayfix"));
+    spdlog::set_pattern("%n: %v");
+    wayfix::cli::StopAtNextUpdateOnInterrupt();
+    return wayfix::cli::Run(argc, argv);
+  } catch (const std::exception& error) {
+    spdlog::error("{}", error.what());
+    return wayfix::cli::kFailed;
+  }
+}

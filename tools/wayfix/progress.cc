@@ -1,0 +1,47 @@
+#include "wayfix/cli/progress.h"
+
+#include <unistd.h>
+
+#include <csignal>
+#include <cstdio>
+#include <utility>
+
+#include "wayfix/base/error.h"
+
+namespace wayfix::cli {
+namespace {
+
+volatile std::sig_atomic_t interrupted = 0;
+
+}  // namespace
+
+Progress::Progress(std::string label)
+    : label_(std::move(label)), on_terminal_(isatty(STDERR_FILENO) != 0) {}
+
+Progress::~Progress() {
+  if (drawn_) static_cast<void>(std::fputs("\r\033[K", stderr));
+}
+
+void Progress::Update(double share_done) {
+  using namespace std::chrono_literals;
+  if (interrupted != 0) throw Error("interrupted while {}", label_);
+  const Clock::time_point now = Clock::now();
+  if (now - last_shown_ < (on_terminal_ ? 200ms : 5000ms) || share_done <= 0) return;
+  last_shown_ = now;
+  const double elapsed_s = std::chrono::duration<double>(now - start_).count();
+  const std::string line = fmt::format("{}: {:.0f} %, about {:.0f} s left", label_,
+                                       100 * share_done, elapsed_s * (1 / share_done - 1));
+  // The cursor goes back to the line's start, so that a message overwrites the line.
+  fmt::print(stderr, "{}{}", line, on_terminal_ ? "\033[K\r" : "\n");
+  drawn_ = on_terminal_;
+}
+
+void StopAtNextUpdateOnInterrupt() {
+  struct sigaction action = {};
+  action.sa_handler = [](int /*signal*/) { interrupted = 1; };
+  action.sa_flags = SA_RESETHAND | SA_RESTART;
+  sigaction(SIGINT, &action, nullptr);
+  sigaction(SIGTERM, &action, nullptr);
+}
+
+}  // namespace wayfix::cli

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <chrono>
+#include <string>
+
+namespace wayfix::cli {
+
+/// Shows on standard error how far long work has come: as one line that is redrawn on a terminal,
+/// and as a line every few seconds elsewhere. Short work shows nothing.
+class Progress {
+ public:
+  explicit Progress(std::string label);
+  Progress(const Progress&) = delete;
+  Progress& operator=(const Progress&) = delete;
+  ~Progress();
+
+  /// `share_done` runs from 0 to 1. Throws an Error once the user has interrupted the program, so
+  /// that unwinding removes partial output.
+  void Update(double share_done);
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  std::string label_;
+  bool on_terminal_;
+  bool drawn_ = false;
+  Clock::time_point start_ = Clock::now();
+  Clock::time_point last_shown_ = start_;
+};
+
+/// Makes the first SIGINT or SIGTERM stop the work at its next Progress::Update(). A second one
+/// ends the program at once.
+void StopAtNextUpdateOnInterrupt();
+
+}  // namespace wayfix::cli
