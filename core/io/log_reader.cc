@@ -1,0 +1,104 @@
+#include "wayfix/io/log_reader.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "wayfix/base/error.h"
+#include "wayfix/io/convert.h"
+#include "wayfix/io/log_format.h"
+#include "wayfix/io/rig.h"
+
+namespace wayfix {
+namespace {
+
+namespace protobuf = google::protobuf;
+
+/// The member of v1::Frame that a channel carries, or null.
+const protobuf::FieldDescriptor* FrameMember(const mcap::Channel& channel) {
+  if (!channel.topic.starts_with('/')) return nullptr;
+  return v1::Frame::descriptor()->FindFieldByName(channel.topic.substr(1));
+}
+
+void ParseLogMessage(const std::filesystem::path& path, const mcap::Message& stored,
+                     protobuf::Message& message) {
+  const auto& type_name = message.GetDescriptor()->full_name();
+  if (stored.channel->schema_name != type_name ||
+      !message.ParseFromArray(stored.data.data(), static_cast<int>(stored.data.size()))) {
+    throw Error("{}: the message on {} at {} ns is not a {}", path.string(), stored.channel->topic,
+                stored.log_time_ns, type_name);
+  }
+}
+
+}  // namespace
+
+LogReader::LogReader(const std::filesystem::path& path, FrameSelection selection)
+    : path_(path), reader_(path) {
+  reader_.Rewind([](const mcap::Channel& channel) { return channel.topic == kHeaderTopic; });
+  std::optional<mcap::Message> stored;
+  if (reader_.MessageCount(kHeaderTopic) > 0) stored = reader_.Next();
+  if (stored) ParseLogMessage(path, *stored, header_);
+  if (header_.format_version() == 0) {
+    throw Error("{}: is an MCAP file but no wayfix log; make one with `wayfix import`",
+                path.string());
+  }
+  if (header_.format_version() > kLogFormatVersion) {
+    throw Error("{}: is a log of format version {}, and this wayfix reads up to {}; upgrade it",
+                path.string(), header_.format_version(), kLogFormatVersion);
+  }
+  try {
+    CheckRig(header_.rig());
+  } catch (const Error& error) {
+    throw Error("{}: {}", path.string(), error.what());
+  }
+  Select(std::move(selection));
+}
+
+uint64_t LogReader::Count(v1::Frame::ContentCase kind) const {
+  const protobuf::FieldDescriptor* member = v1::Frame::descriptor()->FindFieldByNumber(kind);
+  return member == nullptr ? 0 : reader_.MessageCount(fmt::format("/{}", member->name()));
+}
+
+void LogReader::Select(FrameSelection selection) {
+  sweeps_ = selection.sweeps;
+  sweeps_seen_ = 0;
+  reader_.Rewind([kinds = std::move(selection.kinds)](const mcap::Channel& channel) {
+    const protobuf::FieldDescriptor* member = FrameMember(channel);
+    if (member == nullptr) return false;
+    return kinds.empty() || kinds.contains(static_cast<v1::Frame::ContentCase>(member->number()));
+  });
+}
+
+bool LogReader::Next(v1::Frame& frame) {
+  while (const std::optional<mcap::Message> stored = reader_.Next()) {
+    const protobuf::FieldDescriptor* member = FrameMember(*stored->channel);
+    const bool is_sweep = member->number() == v1::Frame::kSweep;
+    if (is_sweep && !sweeps_.Contains(sweeps_seen_++, sweep_count())) continue;
+    ParseLogMessage(path_, *stored, *v1::Frame::GetReflection()->MutableMessage(&frame, member));
+    return true;
+  }
+  return false;
+}
+
+std::vector<v1::ReferencePose> LogReader::ReadReferencePoses() const {
+  mcap::Reader reader(path_);
+  reader.Rewind([](const mcap::Channel& channel) { return channel.topic == kReferenceTopic; });
+  std::vector<v1::ReferencePose> poses;
+  while (const std::optional<mcap::Message> stored = reader.Next()) {
+    ParseLogMessage(path_, *stored, poses.emplace_back());
+    if (!IsValid(poses.back())) {
+      throw Error("{}: reference pose {} has a senseless time, position, rotation or velocity",
+                  path_.string(), poses.size() - 1);
+    }
+  }
+  if (poses.empty()) throw Error("{}: the log has no reference poses", path_.string());
+  std::ranges::stable_sort(poses, {}, &v1::ReferencePose::time_ns);
+  return poses;
+}
+
+Trajectory LogReader::ReadReferenceTrajectory() const {
+  std::vector<TimedPose> poses;
+  for (const v1::ReferencePose& pose : ReadReferencePoses()) poses.push_back(FromProto(pose));
+  return Trajectory(std::move(poses));
+}
+
+}  // namespace wayfix

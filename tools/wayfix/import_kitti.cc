@@ -1,0 +1,33 @@
+#include "wayfix/cli/import_kitti.h"
+
+#include <fmt/format.h>
+#include <spdlog/spdlog.h>
+
+#include "wayfix/cli/progress.h"
+#include "wayfix/io/kitti.h"
+
+namespace wayfix::cli {
+
+void ImportKitti(const ImportKittiArguments& arguments) {
+  kitti::ImportCounts counts;
+  {
+    Progress progress("importing");
+    counts = kitti::Import(arguments.drive, arguments.log,
+                           [&](double share_done) { progress.Update(share_done); });
+  }
+  fmt::print("{}: {} sweeps of {} points, {} IMU samples, {} GNSS fixes, {} reference poses\n",
+             arguments.log, counts.sweeps, counts.points, counts.oxts_records, counts.fixes,
+             counts.oxts_records);
+  if (counts.invalid_points > 0) {
+    spdlog::warn("dropped {} points with a NaN or infinite value", counts.invalid_points);
+  }
+  if (counts.fixes < counts.oxts_records) {
+    spdlog::warn("{} OXTS records are KITTI's interpolation over an outage, and give no fix",
+                 counts.oxts_records - counts.fixes);
+  }
+  spdlog::info(
+      "KITTI's GNSS fixes are the same solution as its reference: a run with GNSS shows that it "
+      "works, not how accurate it is");
+}
+
+}  // namespace wayfix::cli
