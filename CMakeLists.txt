@@ -12,11 +12,13 @@ if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYP
 endif()
 
 include(cmake/Compiler.cmake)
+include(cmake/Cuda.cmake)
 include(cmake/Dependencies.cmake)
 include(cmake/Modules.cmake)
 
 add_subdirectory(proto)
 add_subdirectory(core)
+add_subdirectory(cuda)
 add_subdirectory(tools)
 
 if(WAYFIX_BUILD_TESTS)

@@ -1,19 +1,25 @@
 # wayfix_add_module(NAME SOURCES file... [PUBLIC target...] [PRIVATE target...])
 #
-# Makes the current folder the static library wayfix::NAME. Its headers are included as
-# "wayfix/NAME/header.h" through an include root of its own, so a file that includes a module
-# which its target does not link fails to compile.
+# Makes the current folder the library wayfix::NAME: static, or headers alone with no SOURCES. Its
+# headers are included as "wayfix/NAME/header.h" through an include root of its own, so a file that
+# includes a module which its target does not link fails to compile.
 function(wayfix_add_module name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;PUBLIC;PRIVATE")
   set(include_root ${PROJECT_BINARY_DIR}/include/${name})
   file(MAKE_DIRECTORY ${include_root}/wayfix)
   file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${include_root}/wayfix/${name} SYMBOLIC)
 
-  add_library(wayfix_${name} STATIC ${arg_SOURCES})
+  if(arg_SOURCES)
+    add_library(wayfix_${name} STATIC ${arg_SOURCES})
+    target_include_directories(wayfix_${name} PUBLIC $<BUILD_INTERFACE:${include_root}>)
+    target_link_libraries(wayfix_${name} PUBLIC ${arg_PUBLIC} PRIVATE ${arg_PRIVATE})
+    wayfix_enable_warnings(wayfix_${name})
+  else()
+    add_library(wayfix_${name} INTERFACE)
+    target_include_directories(wayfix_${name} INTERFACE $<BUILD_INTERFACE:${include_root}>)
+    target_link_libraries(wayfix_${name} INTERFACE ${arg_PUBLIC})
+  endif()
   add_library(wayfix::${name} ALIAS wayfix_${name})
-  target_include_directories(wayfix_${name} PUBLIC $<BUILD_INTERFACE:${include_root}>)
-  target_link_libraries(wayfix_${name} PUBLIC ${arg_PUBLIC} PRIVATE ${arg_PRIVATE})
-  wayfix_enable_warnings(wayfix_${name})
 endfunction()
 
 # wayfix_add_test(NAME SOURCES file... LINK target...)

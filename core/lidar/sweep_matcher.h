@@ -3,7 +3,7 @@
 #include "wayfix/geo/pose.h"
 #include "wayfix/geo/time.h"
 #include "wayfix/lidar/match_result.h"
-#include "wayfix/map/sweep.h"
+#include "wayfix/sweep/sweep_view.h"
 
 namespace wayfix {
 

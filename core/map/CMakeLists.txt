@@ -1,1 +1,7 @@
-wayfix_add_module(map SOURCES tile.cc PUBLIC wayfix::geo)
+add_subdirectory(sweep)
+
+wayfix_add_module(map
+  SOURCES builder.cc envelope.cc ground.cc map.cc map_writer.cc placement.cc render.cc
+          tile_codec.cc tile_sums.cc
+  PUBLIC wayfix::geo wayfix::sweep
+  PRIVATE wayfix::proto PNG::PNG)

@@ -1,13 +1,12 @@
 #pragma once
 
-#include <cstdint>
-
 namespace wayfix {
 
 /// The side of a cell, in grid metres.
-constexpr double kCellSizeM = 0.125;
+constexpr float kCellSizeM = 0.125F;
+constexpr float kCellsPerM = 1 / kCellSizeM;
 
 /// Intensities are scaled to run from 0 to this, whatever the sensor reports.
-constexpr double kFullIntensity = 255;
+constexpr float kFullIntensity = 255;
 
 }  // namespace wayfix

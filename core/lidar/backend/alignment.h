@@ -1,0 +1,219 @@
+#pragma once
+
+#include <cmath>
+
+#include "wayfix/backend/sweep_cell.h"
+
+// Forwards additive Lucas-Kanade with the sweep as the template (Wan et al., section IV-A), and its
+// extension to altitude. The heading step and the final refinement are both made of these steps.
+
+namespace wayfix {
+
+/// The weighted normal equations of three unknowns.
+struct NormalEquations {
+  Float3 diagonal;
+  Float3 off_diagonal;  ///< The entries xy, xz and yz.
+  Float3 gradient;
+
+  WAYFIX_HOST_DEVICE void Add(Float3 jacobian, float residual, float weight) {
+    const Float3 weighted = weight * jacobian;
+    diagonal = diagonal +
+               Float3{weighted.x * jacobian.x, weighted.y * jacobian.y, weighted.z * jacobian.z};
+    off_diagonal = off_diagonal + Float3{weighted.x * jacobian.y, weighted.x * jacobian.z,
+                                         weighted.y * jacobian.z};
+    gradient = gradient + residual * weighted;
+  }
+
+  WAYFIX_HOST_DEVICE NormalEquations operator+(const NormalEquations& other) const {
+    return {diagonal + other.diagonal, off_diagonal + other.off_diagonal,
+            gradient + other.gradient};
+  }
+
+  /// The least-squares solution by LDL^T. A little damping keeps an unknown that the data does not
+  /// show at zero.
+  WAYFIX_HOST_DEVICE Float3 Solve() const {
+    const float d0 = 1.001F * diagonal.x + 1;
+    const float l10 = off_diagonal.x / d0;
+    const float l20 = off_diagonal.y / d0;
+    const float d1 = 1.001F * diagonal.y + 1 - l10 * off_diagonal.x;
+    const float l21 = (off_diagonal.z - l20 * off_diagonal.x) / d1;
+    const float d2 = 1.001F * diagonal.z + 1 - l20 * off_diagonal.y - l21 * l21 * d1;
+    const float y1 = gradient.y - l10 * gradient.x;
+    const float x2 = (gradient.z - l20 * gradient.x - l21 * y1) / d2;
+    const float x1 = y1 / d1 - l21 * x2;
+    return {gradient.x / d0 - l10 * x1 - l20 * x2, x1, x2};
+  }
+};
+
+/// Sums over the cells that lie on the map.
+struct AlignmentSums {
+  NormalEquations horizontal;  ///< East, north and yaw.
+  NormalEquations vertical;    ///< Height, slope east and slope north.
+  float cells;
+  float map_intensity;
+  float sweep_intensity;
+  float intensity_difference;  ///< Absolute.
+
+  WAYFIX_HOST_DEVICE AlignmentSums operator+(const AlignmentSums& other) const {
+    return {horizontal + other.horizontal,
+            vertical + other.vertical,
+            cells + other.cells,
+            map_intensity + other.map_intensity,
+            sweep_intensity + other.sweep_intensity,
+            intensity_difference + other.intensity_difference};
+  }
+};
+
+/// A sample needs occupied texels under at least this share of its bilinear weights.
+constexpr float kMinCoverage = 0.5F;
+/// A cell's mean position is uncertain by about this share of a cell, which on a steep slope is a
+/// large altitude. Counting that in keeps the edges of walls from drowning out all else.
+constexpr float kPositionNoiseCells = 0.3F;
+
+/// Values at the four texels around a point.
+struct Corners {
+  float south_west;
+  float south_east;
+  float north_west;
+  float north_east;
+};
+
+/// A value of the map between texels, and its change per cell.
+struct MapSample {
+  float value;
+  float east_slope;
+  float north_slope;
+};
+
+/// Bilinear interpolation that leaves empty texels out: they take the mean of the others.
+class Interpolator {
+ public:
+  /// `occupied` is 1 or 0 for each texel, and the shares place the point between them.
+  WAYFIX_HOST_DEVICE Interpolator(Corners occupied, float east_share, float north_share)
+      : occupied_(occupied), east_share_(east_share), north_share_(north_share) {}
+
+  WAYFIX_HOST_DEVICE float Coverage() const { return Blend({1, 1, 1, 1}); }
+
+  WAYFIX_HOST_DEVICE MapSample Sample(Corners values) const {
+    const float mean = Blend(values) / Coverage();
+    const float south_west = occupied_.south_west * (values.south_west - mean);
+    const float south_east = occupied_.south_east * (values.south_east - mean);
+    const float north_west = occupied_.north_west * (values.north_west - mean);
+    const float north_east = occupied_.north_east * (values.north_east - mean);
+    return {mean, Mix(south_east - south_west, north_east - north_west, north_share_),
+            Mix(north_west - south_west, north_east - south_east, east_share_)};
+  }
+
+ private:
+  WAYFIX_HOST_DEVICE static float Mix(float first, float second, float share) {
+    return first + share * (second - first);
+  }
+
+  WAYFIX_HOST_DEVICE float Blend(Corners values) const {
+    return Mix(Mix(occupied_.south_west * values.south_west,
+                   occupied_.south_east * values.south_east, east_share_),
+               Mix(occupied_.north_west * values.north_west,
+                   occupied_.north_east * values.north_east, east_share_),
+               north_share_);
+  }
+
+  Corners occupied_;
+  float east_share_;
+  float north_share_;
+};
+
+/// Adds one cell of the sweep. `map[index]` gives the window's texels.
+template <typename Window>
+WAYFIX_HOST_DEVICE void AddCell(const SweepCell& cell, const Window& map, const Request& request,
+                                const Correction& correction, const AlignmentStep& step,
+                                AlignmentSums& sums) {
+  if (step.coarse && cell.rank > request.max_coarse_rank) return;
+  const Float3 position_m = Oriented(cell.position_m, correction);
+  const float level_scale = 1.0F / static_cast<float>(1 << step.level);
+  // A texel's value belongs to its centre, half a cell from its corner.
+  const float column = ColumnOf(position_m.x + correction.east_m, request) * level_scale - 0.5F;
+  const float row = RowOf(position_m.y + correction.north_m, request) * level_scale - 0.5F;
+  const int west = FloorToInt(column);
+  const int south = FloorToInt(row);
+  if (Lesser(west, south) < 0 || Greater(west, south) > window::Side(step.level) - 2) return;
+
+  const uint32_t index =
+      window::LevelStart(step.level) + window::Slot(request.corner, step.level, west, south);
+  const Texel south_west = map[index];
+  const Texel south_east = map[index + 1];
+  const Texel north_west = map[index + window::Pitch(step.level)];
+  const Texel north_east = map[index + window::Pitch(step.level) + 1];
+  const auto corners = [&](auto value_of) {
+    return Corners{value_of(south_west), value_of(south_east), value_of(north_west),
+                   value_of(north_east)};
+  };
+  const Interpolator between(corners([](Texel texel) { return texel.weight > 0 ? 1.0F : 0.0F; }),
+                             column - floorf(column), row - floorf(row));
+  if (between.Coverage() < kMinCoverage) return;
+  const MapSample intensity =
+      between.Sample(corners([](Texel texel) { return static_cast<float>(texel.intensity); }));
+  const MapSample altitude_m = between.Sample(corners([&](Texel texel) {
+    return 0.01F * AltitudeDifferenceCm(texel.altitude_cm, request.origin_altitude_cm);
+  }));
+
+  const auto horizontal_jacobian = [&](const MapSample& sample) {
+    const float turn = sample.north_slope * position_m.x - sample.east_slope * position_m.y;
+    return kCellsPerM * level_scale * Float3{sample.east_slope, sample.north_slope, turn};
+  };
+  // The weights are Cauchy's: a residual far beyond its sigma counts for little.
+  const float intensity_residual = correction.gain * cell.intensity - intensity.value;
+  const float intensity_weight =
+      1 / (Square(correction.intensity_sigma) + (step.robust ? Square(intensity_residual) : 0));
+  const float altitude_residual_m = position_m.z - altitude_m.value;
+  const float steepness = Square(altitude_m.east_slope) + Square(altitude_m.north_slope);
+  const float altitude_weight =
+      1 / (Square(step.altitude_sigma_m) + Square(kPositionNoiseCells) * steepness +
+           Square(altitude_residual_m));
+
+  sums.horizontal.Add(horizontal_jacobian(intensity), intensity_residual, intensity_weight);
+  if (step.robust) {
+    sums.horizontal.Add(horizontal_jacobian(altitude_m), altitude_residual_m, altitude_weight);
+  }
+  sums.vertical.Add({1, position_m.x, position_m.y}, -altitude_residual_m, altitude_weight);
+  sums.cells += 1;
+  sums.map_intensity += intensity.value;
+  sums.sweep_intensity += cell.intensity;
+  sums.intensity_difference += fabsf(intensity_residual);
+}
+
+/// Solves the sums and moves the correction. Each move is bounded, so that no input can throw the
+/// sweep far or make a value that is not finite.
+WAYFIX_HOST_DEVICE inline void ApplyStep(const AlignmentSums& sums, const AlignmentStep& step,
+                                         Correction& correction) {
+  constexpr float kMinCells = 12;
+  constexpr float kTypicalRangeM = 15;
+  constexpr float kMaxTiltStep = 0.02F;
+  constexpr float kMaxHeightStepM = 2;
+  constexpr float kMaxGain = 4;
+  constexpr float kMinIntensitySigma = 2;
+  if (sums.cells < kMinCells) return;
+  const auto within = [](float value, float limit) { return Bounded(value, -limit, limit); };
+
+  if (step.fit_horizontal) {
+    const float cell_m = kCellSizeM * static_cast<float>(1 << step.level);
+    const Float3 move = step.step_gain * sums.horizontal.Solve();
+    correction.east_m += within(move.x, cell_m);
+    correction.north_m += within(move.y, cell_m);
+    correction.yaw_rad += within(move.z, cell_m / kTypicalRangeM);
+    correction.cos_yaw = cosf(correction.yaw_rad);
+    correction.sin_yaw = sinf(correction.yaw_rad);
+  }
+  if (step.fit_altitude) {
+    const Float3 move = sums.vertical.Solve();
+    correction.height_m += within(move.x, kMaxHeightStepM);
+    correction.slope_east += within(move.y, kMaxTiltStep);
+    correction.slope_north += within(move.z, kMaxTiltStep);
+  }
+  // The ratio of the means holds however poorly the sweep is aligned; a regression would not.
+  if (step.fit_gain && sums.sweep_intensity > 0) {
+    correction.gain = Bounded(sums.map_intensity / sums.sweep_intensity, 1 / kMaxGain, kMaxGain);
+  }
+  correction.intensity_sigma = Greater(kMinIntensitySigma, sums.intensity_difference / sums.cells);
+}
+
+}  // namespace wayfix

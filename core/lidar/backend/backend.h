@@ -1,0 +1,80 @@
+#pragma once
+
+#include <array>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "wayfix/backend/histogram_filter.h"
+#include "wayfix/backend/plan.h"
+#include "wayfix/backend/registration.h"
+
+namespace wayfix {
+
+enum class Stage { kLoad, kRasterize, kHeading, kScore, kHistogram, kRefine };
+
+constexpr std::array<const char*, 6> kStageNames = {"load",  "rasterize", "heading",
+                                                    "score", "histogram", "refine"};
+
+/// How long each Stage took, in seconds.
+using StageTimes = std::array<double, kStageNames.size()>;
+
+/// The search of the latest sweep, for tests and pictures: an entry per offset.
+struct SearchGrids {
+  std::vector<OffsetCosts> costs;
+  std::vector<float> belief;
+};
+
+/// A back end's device has failed, or there is none. The back end is of no further use.
+class DeviceError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// Registers sweeps against the map window. It keeps the histogram filter's belief between them.
+/// One thread at a time may use it.
+///
+/// The stages take and return nothing: each works on what the one before left in the back end's
+/// own memory. A device can thus queue them all with no wait for the host.
+class Backend {
+ public:
+  explicit Backend(Plan plan);
+  Backend(const Backend&) = delete;
+  Backend& operator=(const Backend&) = delete;
+  virtual ~Backend() = default;
+
+  /// Given `times`, it waits for each stage in turn and times it, which slows a device down.
+  Registration Register(const SweepView& sweep, const Request& request, const window::View& map,
+                        StageTimes* times = nullptr);
+
+  /// "reference", "cpu" or "cuda".
+  virtual const char* name() const = 0;
+  /// The instructions or the device in use.
+  virtual std::string Hardware() const = 0;
+  virtual SearchGrids LatestSearch() = 0;
+
+ protected:
+  const Plan& plan() const { return plan_; }
+
+  /// Runs or queues every stage after Load().
+  virtual void RunAllStages();
+
+  /// The arguments stay valid until Result() has returned.
+  virtual void Load(const SweepView& sweep, const Request& request, const window::View& map) = 0;
+  /// De-skews the points, gathers them into cells, and starts a fresh Registration.
+  virtual void Rasterize() = 0;
+  virtual void Align(const AlignmentStep& step) = 0;
+  virtual void ScoreOffsets() = 0;
+  virtual void UpdateHistogram() = 0;
+  /// Waits for the stages that are queued.
+  virtual void Wait() {}
+  virtual Registration Result() = 0;
+
+ private:
+  template <typename Callback>
+  void RunStages(Callback finished);
+
+  Plan plan_;
+};
+
+}  // namespace wayfix

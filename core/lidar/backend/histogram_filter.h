@@ -1,0 +1,230 @@
+#pragma once
+
+#include <cmath>
+
+#include "wayfix/backend/offset_grid.h"
+#include "wayfix/backend/plan.h"
+
+namespace wayfix {
+
+/// The sums over the sweep's cells at one offset (Wan et al., equations 6 and 7).
+struct OffsetCosts {
+  float intensity;
+  float altitude_m2;
+  float overlap_cells;
+};
+
+/// The histogram filter of Wan et al., section IV-B, from the costs to the offset and its
+/// covariance. Distributions are held as logarithms, since the likelihoods are far too sharp for a
+/// float. Equation numbers are the paper's.
+template <typename Team>
+class HistogramFilter {
+ public:
+  /// The memory holds this many grids of floats. The first is the belief, as probabilities, and
+  /// must be kept from sweep to sweep.
+  static constexpr int kGrids = 7;
+
+  WAYFIX_HOST_DEVICE HistogramFilter(Team team, int side, const HistogramSettings& settings,
+                                     float* memory)
+      : grid_(team, side),
+        settings_(settings),
+        belief_(memory),
+        intensity_(memory + grid_.size()),
+        altitude_(memory + 2 * grid_.size()),
+        likelihood_(memory + 3 * grid_.size()),
+        prediction_(memory + 4 * grid_.size()),
+        posterior_(memory + 5 * grid_.size()),
+        scratch_(memory + 6 * grid_.size()) {}
+
+  WAYFIX_HOST_DEVICE SearchResult Update(const OffsetCosts* costs, const BeliefMotion& motion) {
+    SearchResult result = {};
+    const float overlap =
+        grid_.Highest([=](int index) { return costs[index].overlap_cells; }).value;
+    // The costs are means, whose noise grows as cells get few.
+    const float confidence = sqrtf(Lesser(1.0F, overlap / settings_.full_confidence_cells));
+    const float sharpness = confidence * settings_.log_alpha / 2;
+    const float intensity_contrast =
+        CueLikelihood(costs, &OffsetCosts::intensity, overlap, sharpness, 0.1F, intensity_);
+    const float altitude_contrast =
+        CueLikelihood(costs, &OffsetCosts::altitude_m2, overlap, sharpness * settings_.lambda,
+                      Square(0.03F), altitude_);
+
+    result.gamma = settings_.adaptive_weight ? AdaptiveWeight() : settings_.fixed_gamma;
+    Blend(result.gamma);
+    Predict(motion);
+    result.kappa = settings_.temper ? Divergence() : 1;
+    Combine(result.kappa);
+
+    const int peak = ChoosePeak();
+    result.peak_east = grid_.East(peak);
+    result.peak_north = grid_.North(peak);
+    result.overlap_cells = costs[peak].overlap_cells;
+    result.contrast = Greater(result.gamma > 0 ? intensity_contrast : 0,
+                              result.gamma < 1 ? altitude_contrast : 0);
+    Estimate(peak, result);
+    return result;
+  }
+
+ private:
+  /// Equation 8. Each sum is divided by its own offset's overlap, or unmapped ground would win.
+  /// `cost_floor` is the sensor's own noise. Returns the cue's contrast.
+  WAYFIX_HOST_DEVICE float CueLikelihood(const OffsetCosts* costs, float OffsetCosts::* cue,
+                                         float best_overlap, float sharpness, float cost_floor,
+                                         float* logs) const {
+    // An offset that loses most of the overlap may fit by chance, and is given the worst cost.
+    const float min_overlap = Greater(1.0F, best_overlap / 2);
+    grid_.Fill(logs, [=](int index) {
+      const float overlap = costs[index].overlap_cells;
+      return overlap >= min_overlap ? costs[index].*cue / overlap : -1;
+    });
+    const float worst = Greater(0.0F, grid_.Highest([=](int index) { return logs[index]; }).value);
+    grid_.Fill(logs, [=](int index) { return logs[index] < 0 ? worst : logs[index]; });
+    const float least = -grid_.Highest([=](int index) { return -logs[index]; }).value;
+    const float mean = grid_.Sum([=](int index) { return logs[index]; }) / grid_.size();
+
+    const float scale = sharpness / (settings_.normalize_costs ? least + cost_floor : 1);
+    grid_.Fill(logs, [=](int index) { return scale * (least - logs[index]); });
+    return (mean - least) / (mean + cost_floor);
+  }
+
+  /// Equation 9: the product of a cue's variances along the two axes.
+  WAYFIX_HOST_DEVICE float VarianceProduct(const float* logs) const {
+    constexpr float kCellVariance = 1.0F / 12;  // Keeps two sharp cues from giving 0 / 0.
+    const float beta = settings_.beta;
+    const Moments moments =
+        grid_.MomentsAbout(0, 0, [=](int index) { return ExpOrZero(beta * logs[index]); });
+    const Spread about_centre = moments.SpreadAboutPoint();
+    return (about_centre.east_east - Square(moments.MeanEast()) + kCellVariance) *
+           (about_centre.north_north - Square(moments.MeanNorth()) + kCellVariance);
+  }
+
+  /// Equation 10.
+  WAYFIX_HOST_DEVICE float AdaptiveWeight() const {
+    const float intensity = VarianceProduct(intensity_);
+    const float altitude = VarianceProduct(altitude_);
+    return altitude / (altitude + intensity);
+  }
+
+  /// Equation 5.
+  WAYFIX_HOST_DEVICE void Blend(float gamma) const {
+    grid_.Fill(likelihood_, [&](int index) {
+      return gamma * intensity_[index] + (1 - gamma) * altitude_[index];
+    });
+    grid_.Normalize(likelihood_);
+  }
+
+  /// Moves and blurs `source` along one axis, whose neighbours are `stride` entries apart.
+  WAYFIX_HOST_DEVICE void Blur(const float* source, int stride, float shift, float sigma,
+                               float* target) const {
+    // The posterior's grid is free here, and has room for a weight per distance.
+    float* const weights = posterior_;
+    const int last = grid_.side() - 1;
+    grid_.Fill(weights, [=](int index) {
+      return ExpOrZero(-0.5F * Square((static_cast<float>(index - last) - shift) / sigma));
+    });
+    const float reach = 6 * sigma;
+    const int least_distance = FloorToInt(Bounded<float>(shift - reach, -last, last));
+    const int most_distance = FloorToInt(Bounded<float>(shift + reach + 1, -last, last));
+    grid_.Fill(target, [=](int index) {
+      const int place = index / stride % (last + 1);
+      float sum = 0;
+      for (int distance = Greater(least_distance, place - last);
+           distance <= Lesser(most_distance, place); ++distance) {
+        sum += weights[distance + last] * source[index - distance * stride];
+      }
+      return sum;
+    });
+  }
+
+  /// Equation 3. A uniform floor leaves room for the vehicle not being where it was believed.
+  WAYFIX_HOST_DEVICE void Predict(const BeliefMotion& motion) const {
+    constexpr float kFloor = 1e-6F;
+    if (motion.valid) {
+      Blur(belief_, 1, motion.shift_east, motion.sigma, scratch_);
+      Blur(scratch_, grid_.side(), motion.shift_north, motion.sigma, prediction_);
+    }
+    grid_.Fill(prediction_,
+               [&](int index) { return motion.valid ? logf(prediction_[index] + kFloor) : 0; });
+    grid_.Normalize(prediction_);
+  }
+
+  /// The Kullback-Leibler divergence. Under 1 it would sharpen the prediction, and 0 would divide.
+  WAYFIX_HOST_DEVICE float Divergence() const {
+    const float divergence = grid_.Sum([&](int index) {
+      return ExpOrZero(likelihood_[index]) * (likelihood_[index] - prediction_[index]);
+    });
+    return Bounded(divergence, 1.0F, settings_.max_kappa);
+  }
+
+  /// Equation 4.
+  WAYFIX_HOST_DEVICE void Combine(float kappa) const {
+    grid_.Fill(posterior_,
+               [&](int index) { return likelihood_[index] + prediction_[index] / kappa; });
+    grid_.Normalize(posterior_);
+    grid_.Fill(belief_, [&](int index) { return ExpOrZero(posterior_[index]); });
+  }
+
+  WAYFIX_HOST_DEVICE bool IsSummit(int index) const {
+    const int radius = grid_.radius();
+    const int east = grid_.East(index);
+    const int north = grid_.North(index);
+    for (int y = Greater(north - 1, -radius); y <= Lesser(north + 1, radius); ++y) {
+      for (int x = Greater(east - 1, -radius); x <= Lesser(east + 1, radius); ++x) {
+        if (posterior_[(y + radius) * grid_.side() + x + radius] > posterior_[index]) return false;
+      }
+    }
+    return true;
+  }
+
+  /// Section IV-B 3: the second peak wins if it is nearly as high and closer to the centre.
+  WAYFIX_HOST_DEVICE int ChoosePeak() const {
+    const Peak best = grid_.Highest([&](int index) { return posterior_[index]; });
+    const float needed = best.value + logf(settings_.second_peak_ratio);
+    const Peak second = grid_.Highest([&](int index) {
+      const bool rival =
+          posterior_[index] > needed && grid_.Apart(index, best.index) > 1 && IsSummit(index);
+      return rival ? posterior_[index] : -INFINITY;
+    });
+    const auto distance = [&](int index) {
+      return Square(grid_.East(index)) + Square(grid_.North(index));
+    };
+    const bool closer = second.index >= 0 && distance(second.index) < distance(best.index);
+    return closer ? second.index : best.index;
+  }
+
+  /// Equations 11 and 12. The posterior holds earlier sweeps and the INS's motion, which the Kalman
+  /// filter has already counted, so by default the covariance is the likelihood's.
+  WAYFIX_HOST_DEVICE void Estimate(int peak, SearchResult& result) const {
+    const float beta = settings_.beta;
+    const Moments near_peak = grid_.MomentsAbout(0, 0, [&](int index) {
+      const bool near = grid_.Apart(index, peak) <= settings_.peak_radius;
+      return near ? ExpOrZero(beta * (posterior_[index] - posterior_[peak])) : 0;
+    });
+    result.east = near_peak.MeanEast();
+    result.north = near_peak.MeanNorth();
+
+    const float* const logs = settings_.covariance_from_posterior ? posterior_ : likelihood_;
+    const float top = grid_.Highest([=](int index) { return logs[index]; }).value;
+    const auto weight_at = [=](int index) { return ExpOrZero(beta * (logs[index] - top)); };
+    result.spread = grid_.MomentsAbout(result.east, result.north, weight_at).SpreadAboutPoint();
+  }
+
+  OffsetGrid<Team> grid_;
+  HistogramSettings settings_;
+  float* belief_;
+  float* intensity_;
+  float* altitude_;
+  float* likelihood_;
+  float* prediction_;
+  float* posterior_;
+  float* scratch_;
+};
+
+/// Stores the search's result, and starts the refinement from it.
+WAYFIX_HOST_DEVICE inline void AdoptSearch(const SearchResult& search, Registration& registration) {
+  registration.search = search;
+  registration.correction.east_m = search.east * kCellSizeM;
+  registration.correction.north_m = search.north * kCellSizeM;
+}
+
+}  // namespace wayfix

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <array>
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "wayfix/backend/window_layout.h"
+
+namespace wayfix {
+
+/// One block of the map at every level, each in rows that run northward.
+struct TexelBlock {
+  static constexpr uint32_t kFirstLevelSize = window::kBlockSide * window::kBlockSide;
+  static constexpr uint32_t kSize = window::PyramidStart(kFirstLevelSize, window::kLevels);
+
+  static constexpr uint32_t Index(int level, int column, int row) {
+    return window::PyramidStart(kFirstLevelSize, level) + row * (window::kBlockSide >> level) +
+           column;
+  }
+
+  /// Laid out as window::View is, so that a row is a plain copy.
+  std::array<int16_t, kSize> appearance = {};
+  std::array<uint16_t, kSize> altitude_cm = {};
+};
+
+/// Keeps the map around the vehicle in the layout of window_layout.h.
+class MapWindow {
+ public:
+  /// Gives a block by its place east and north of the grid's origin, or null where there is none.
+  using BlockSource = std::function<const TexelBlock*(int east, int north)>;
+
+  MapWindow();
+
+  /// Centres the window on a block, and fetches only the blocks that enter it.
+  void MoveTo(int east, int north, const BlockSource& source);
+
+  /// Makes the next move fetch every block, as a new back end needs.
+  void Invalidate() { centre_.reset(); }
+
+  /// The south-west block.
+  window::BlockIndex corner() const { return corner_; }
+  /// Its changed blocks are those of the latest move.
+  window::View view() const { return {appearance_.data(), altitude_cm_.data(), &changed_}; }
+
+ private:
+  void Write(window::BlockIndex index, const TexelBlock& block);
+
+  std::vector<int16_t> appearance_;
+  std::vector<uint16_t> altitude_cm_;
+  std::vector<window::BlockIndex> changed_;
+  std::optional<std::array<int, 2>> centre_;
+  window::BlockIndex corner_ = {};
+};
+
+}  // namespace wayfix

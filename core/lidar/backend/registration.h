@@ -1,0 +1,80 @@
+#pragma once
+
+#include <cstdint>
+
+#include "wayfix/backend/window_layout.h"
+#include "wayfix/sweep/deskew.h"
+
+// What goes into a back end for one sweep, and what comes out. Both are plain data, to be copied
+// to and from a device as they are. Lengths are in the local frame of deskew.h.
+
+namespace wayfix {
+
+/// How the last sweep's belief carries over (Wan et al., equation 3), in cells.
+struct BeliefMotion {
+  bool valid;
+  /// What was offset 0 in the last search is this offset in the new one.
+  float shift_east;
+  float shift_north;
+  float sigma;
+};
+
+struct Request {
+  Deskew deskew;
+  window::BlockIndex corner;  ///< The window's south-west block.
+  /// The local frame's origin: in window coordinates at level 0, and as a texel's altitude.
+  float origin_column;
+  float origin_row;
+  uint16_t origin_altitude_cm;
+  /// Cells count if their CellRank() is at most this.
+  uint32_t max_rank;
+  uint32_t max_coarse_rank;
+  BeliefMotion belief;
+};
+
+/// Moves the sweep from where the prior put it onto the map.
+struct Correction {
+  float east_m = 0;
+  float north_m = 0;
+  float height_m = 0;
+  float yaw_rad = 0;  ///< Counter-clockwise, about the body's origin.
+  float cos_yaw = 1;
+  float sin_yaw = 0;
+  /// The tilt, as the rise per metre east and north.
+  float slope_east = 0;
+  float slope_north = 0;
+  float gain = 1;  ///< Takes the sweep's intensities to the map's.
+  /// The typical difference in intensity that remains, which scales the robust weights.
+  float intensity_sigma = 32;
+};
+
+/// A distribution's second moments, in cells squared.
+struct Spread {
+  float east_east;
+  float east_north;
+  float north_north;
+};
+
+/// What the histogram filter found.
+struct SearchResult {
+  /// The chosen peak, and the centre of mass around it, in cells from the prior.
+  int peak_east;
+  int peak_north;
+  float east;
+  float north;
+  Spread spread;
+  float gamma;
+  float kappa;
+  float overlap_cells;  ///< At the peak.
+  /// How far the peak's cost lies under the window's mean, as a share of it, for the better cue.
+  float contrast;
+};
+
+struct Registration {
+  uint32_t invalid_points = 0;
+  uint32_t cells = 0;
+  Correction correction;
+  SearchResult search = {};
+};
+
+}  // namespace wayfix

@@ -1,0 +1,80 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "wayfix/backend/texel.h"
+
+// The map window is the 124 m square of map around the vehicle, at four levels of detail. Each
+// level halves the one before. Window coordinates count a level's cells east and north from the
+// window's south-west corner.
+//
+// Storage is a helix: a world cell lives at (north * pitch + east) modulo the level's size. A cell
+// thus keeps its slot while the window moves, and only the blocks that enter are written. The
+// first slots are repeated after the last, so that a search reads plain rows with no wrapping.
+
+namespace wayfix::window {
+
+constexpr int kLevels = 4;
+constexpr int kBlockBits = 5;
+constexpr int kBlockSide = 1 << kBlockBits;  ///< The window moves by whole blocks.
+constexpr int kSideBlocks = 31;
+constexpr int kSide = kSideBlocks * kBlockSide;
+/// No power of two, so that the rows of a search fall into different cache sets.
+constexpr int kPitch = 1056;
+constexpr uint32_t kSlots = 1U << 20;
+static_assert(kSide * kPitch <= kSlots && kPitch % kBlockSide == 0);
+
+/// The widest search, in cells along a side.
+constexpr int kMaxSearchSide = 101;
+/// Covers the widest search, and the spare rows and lanes that vector code reads past it.
+constexpr uint32_t kRepeatedSlots = (kMaxSearchSide + 11) * kPitch;
+
+WAYFIX_HOST_DEVICE constexpr int Side(int level) { return kSide >> level; }
+WAYFIX_HOST_DEVICE constexpr int Pitch(int level) { return kPitch >> level; }
+WAYFIX_HOST_DEVICE constexpr uint32_t Slots(int level) { return kSlots >> (2 * level); }
+WAYFIX_HOST_DEVICE constexpr uint32_t RepeatedSlots(int level) {
+  return kRepeatedSlots >> (2 * level);
+}
+
+/// Where a level begins when levels follow each other and the first takes `first_size`.
+WAYFIX_HOST_DEVICE constexpr uint32_t PyramidStart(uint32_t first_size, int level) {
+  return (first_size - (first_size >> (2 * level))) / 3 * 4;
+}
+WAYFIX_HOST_DEVICE constexpr uint32_t LevelStart(int level) {
+  return PyramidStart(kSlots + kRepeatedSlots, level);
+}
+constexpr uint32_t kStorageSize = LevelStart(kLevels);
+
+/// A block, counted from the grid's origin. Unsigned, so that negative numbers wrap as slots do.
+struct BlockIndex {
+  uint32_t east;
+  uint32_t north;
+};
+
+/// The slot within its level of the cell `column` east and `row` north of a block's corner.
+WAYFIX_HOST_DEVICE constexpr uint32_t Slot(BlockIndex corner, int level, int column, int row) {
+  const uint32_t east = (corner.east << (kBlockBits - level)) + column;
+  const uint32_t north = (corner.north << (kBlockBits - level)) + row;
+  return (north * Pitch(level) + east) & (Slots(level) - 1);
+}
+
+/// The window in host memory, as two planes of 16 bits a slot for the sake of vector loads.
+struct View {
+  /// A texel's weight in the low byte, and its intensity less 128 in the high byte.
+  const int16_t* appearance;
+  const uint16_t* altitude_cm;
+  /// The blocks written since the back end last saw the window.
+  const std::vector<BlockIndex>* changed;
+
+  static constexpr int16_t Appearance(Texel texel) {
+    return static_cast<int16_t>((texel.intensity - 128) * 256 + texel.weight);
+  }
+
+  Texel operator[](uint32_t index) const {
+    return {static_cast<uint8_t>(appearance[index]),
+            static_cast<uint8_t>((appearance[index] >> 8) + 128), altitude_cm[index]};
+  }
+};
+
+}  // namespace wayfix::window

@@ -1,0 +1,161 @@
+#include "wayfix/lidar/matcher.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "wayfix/geo/rotation.h"
+#include "wayfix/lidar/make_plan.h"
+#include "wayfix/lidar/uncertainty.h"
+
+namespace wayfix {
+namespace {
+
+GridIndex CellUnder(const Eigen::Vector2d& position_m) {
+  return CellAt(position_m.x(), position_m.y());
+}
+
+/// A grid coordinate as a coordinate of the window that is centred on its block.
+float InWindow(double position_m) {
+  const double cells = position_m * kCellsPerM;
+  const double in_block = cells - window::kBlockSide * std::floor(cells / window::kBlockSide);
+  constexpr int kCellsBeforeBlock = window::kSideBlocks / 2 * window::kBlockSide;
+  return static_cast<float>(in_block + kCellsBeforeBlock);
+}
+
+uint32_t RankLimit(double share) { return static_cast<uint32_t>(share * UINT32_MAX); }
+
+}  // namespace
+
+Matcher::Matcher(const MatcherOptions& options, LidarRig rig, std::shared_ptr<const Map> map,
+                 const BackendFactory& make_backend, BackendFactory make_fallback)
+    : options_(Validate(options, "lidar.")),
+      rig_(std::move(rig)),
+      grid_(map->grid()),
+      plan_(MakePlan(options_)),
+      tiles_(std::move(map), plan_.search.intensity_variance_floor),
+      backend_(make_backend(plan_)),
+      make_fallback_(std::move(make_fallback)) {}
+
+MatchResult Matcher::Match(const SweepView& sweep, Time time, const Motion& prior) {
+  CheckSize(sweep);
+  MatchResult result{.status = MatchStatus::kOffMap, .pose = prior.pose};
+  const Placement placement = PlaceSweep(prior, rig_, grid_, options_.points);
+  const GridPlace& origin = placement.origin;
+  if (!IsOnGrid(origin) || !std::isfinite(prior.pose.position.height_m)) return result;
+  tiles_.Cover(CellUnder(origin.position_m));
+
+  // Texels hold whole centimetres, so the local frame starts at one.
+  const double prior_height_m = prior.pose.position.height_m;
+  const double height_m =
+      std::round(100 *
+                 HeightFromGround(origin.position_m, prior_height_m).value_or(prior_height_m)) /
+      100;
+  const Centre centre{time, origin.position_m,
+                      (origin.GridFromEnu() * prior.velocity_enu_mps).head<2>()};
+  Request request = MakeRequest(placement, sweep.size, height_m);
+  request.belief = MoveBelief(centre);
+  const Registration registration = Register(sweep, request, CellUnder(origin.position_m));
+
+  result.status = Judge(registration, options_);
+  result.invalid_points = registration.invalid_points;
+  result.cells = registration.cells;
+  result.overlap = registration.search.overlap_cells / std::max(1.0, 1.0 * registration.cells);
+  result.intensity_weight = registration.search.gamma;
+  previous_.reset();
+  if (result.status == MatchStatus::kMatched) {
+    Apply(registration, origin, height_m, result);
+    previous_ = centre;
+  }
+  return result;
+}
+
+void Matcher::LoadTilesAround(const Geodetic& place) {
+  const GridPlace in_grid = grid_.Project(place);
+  if (IsOnGrid(in_grid)) tiles_.Cover(CellUnder(in_grid.position_m));
+}
+
+Request Matcher::MakeRequest(const Placement& placement, size_t points, double height_m) const {
+  const ThinningOptions& thinning = options_.thinning;
+  const double share =
+      std::clamp(thinning.target_points / std::max(1.0, 1.0 * points), thinning.min_share, 1.0);
+  return {.deskew = placement.deskew,
+          .origin_column = InWindow(placement.origin.position_m.x()),
+          .origin_row = InWindow(placement.origin.position_m.y()),
+          .origin_altitude_cm = static_cast<uint16_t>(std::llround(100 * height_m)),
+          .max_rank = RankLimit(share),
+          .max_coarse_rank = RankLimit(share * thinning.coarse_share)};
+}
+
+/// The belief travels with the vehicle. The window's centre does too, but it also jumps by the
+/// Kalman filter's corrections, and by those the belief must be shifted back.
+BeliefMotion Matcher::MoveBelief(const Centre& centre) const {
+  constexpr double kLongestMemoryS = 1;
+  constexpr double kLeastSigmaCells = 0.5;  // A narrower blur would fall between the cells.
+  if (!previous_ || !options_.histogram.predict) return {};
+  const double elapsed_s = ToSeconds(centre.time - previous_->time);
+  if (elapsed_s <= 0 || elapsed_s > kLongestMemoryS) return {};
+
+  const Eigen::Vector2d travelled_m =
+      elapsed_s * (previous_->velocity_mps + centre.velocity_mps) / 2;
+  const Eigen::Vector2d shift_m = previous_->position_m + travelled_m - centre.position_m;
+  const double sigma_m = options_.histogram.drift_m_per_sqrt_s * std::sqrt(elapsed_s);
+  return {.valid = true,
+          .shift_east = static_cast<float>(shift_m.x() * kCellsPerM),
+          .shift_north = static_cast<float>(shift_m.y() * kCellsPerM),
+          .sigma = static_cast<float>(std::max(sigma_m * kCellsPerM, kLeastSigmaCells))};
+}
+
+Registration Matcher::Register(const SweepView& sweep, Request request, GridIndex cell) {
+  const auto attempt = [&] {
+    window_.MoveTo(cell.east >> window::kBlockBits, cell.north >> window::kBlockBits,
+                   [this](int east, int north) { return tiles_.Block({east, north}); });
+    request.corner = window_.corner();
+    return backend_->Register(sweep, request, window_.view(), stage_times_);
+  };
+  try {
+    return attempt();
+  } catch (const DeviceError& error) {
+    if (!make_fallback_) throw;
+    device_failure_ = error.what();
+    backend_ = std::exchange(make_fallback_, nullptr)(plan_);
+    window_.Invalidate();
+    request.belief = {};
+    return attempt();
+  }
+}
+
+/// Algorithm 1, lines 2 and 12: the vehicle stands on the map's ground.
+std::optional<double> Matcher::HeightFromGround(const Eigen::Vector2d& position_m,
+                                                double near_m) const {
+  if (!options_.alignment.height_from_ground || !rig_.body_height_m) return std::nullopt;
+  const std::optional<double> ground_m = tiles_.GroundAround(CellUnder(position_m));
+  if (!ground_m) return std::nullopt;
+  const double height_m = *ground_m + *rig_.body_height_m;
+  if (std::abs(height_m - near_m) > options_.alignment.max_ground_distance_m) return std::nullopt;
+  return height_m;
+}
+
+void Matcher::Apply(const Registration& registration, const GridPlace& origin, double height_m,
+                    MatchResult& result) const {
+  const AlignmentOptions& alignment = options_.alignment;
+  const Correction& correction = registration.correction;
+  const Eigen::Vector2d position_m =
+      origin.position_m + Eigen::Vector2d(correction.east_m, correction.north_m);
+  const std::optional<double> measured_height_m = alignment.fit_altitude
+                                                      ? height_m + correction.height_m
+                                                      : HeightFromGround(position_m, height_m);
+  const Eigen::Quaterniond q_grid_enu = Exp({0, 0, origin.convergence_rad});
+  const Eigen::Quaterniond turn_in_grid =
+      Exp({correction.slope_north, -correction.slope_east, 0}) * Exp({0, 0, correction.yaw_rad});
+
+  result.pose = {
+      grid_.Unproject(position_m, measured_height_m.value_or(result.pose.position.height_m)),
+      (q_grid_enu.conjugate() * turn_in_grid * q_grid_enu * result.pose.q_enu_body).normalized()};
+  result.covariance = Covariance(registration, origin.convergence_rad, options_);
+  result.has_height = measured_height_m.has_value();
+  result.has_tilt = alignment.fit_altitude;
+  result.has_heading = alignment.refine || alignment.heading != AlignmentOptions::Heading::kOff;
+}
+
+}  // namespace wayfix

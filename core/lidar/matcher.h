@@ -1,0 +1,71 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "wayfix/backend/backend.h"
+#include "wayfix/backend/map_window.h"
+#include "wayfix/lidar/options.h"
+#include "wayfix/lidar/sweep_matcher.h"
+#include "wayfix/lidar/tile_cache.h"
+
+namespace wayfix {
+
+using BackendFactory = std::function<std::unique_ptr<Backend>(const Plan&)>;
+
+/// LiDAR localization against a map (Wan et al., section IV). It works in the map's grid and hands
+/// the heavy steps to a back end. One thread at a time may use it.
+class Matcher : public SweepMatcher {
+ public:
+  /// Throws an Error if the options make no sense. If `make_backend`'s back end later throws a
+  /// DeviceError, the matcher goes on with `make_fallback`'s; with none, the error passes through.
+  Matcher(const MatcherOptions& options, LidarRig rig, std::shared_ptr<const Map> map,
+          const BackendFactory& make_backend, BackendFactory make_fallback = nullptr);
+
+  /// Throws an Error if the sweep is too large, or a tile that it needs is missing or damaged.
+  MatchResult Match(const SweepView& sweep, Time time, const Motion& prior) override;
+
+  /// Reads the tiles around a place now, so that Match() need not wait for the disk there.
+  void LoadTilesAround(const Geodetic& place);
+
+  /// Makes the next sweep start from a uniform belief.
+  void Forget() { previous_.reset(); }
+
+  /// From now on each Match() fills `times`. Null ends that.
+  void TimeStages(StageTimes* times) { stage_times_ = times; }
+
+  Backend& backend() { return *backend_; }
+  /// Why the first back end was given up; empty if it was not.
+  const std::string& device_failure() const { return device_failure_; }
+
+ private:
+  /// A sweep's search, in the grid.
+  struct Centre {
+    Time time;
+    Eigen::Vector2d position_m;
+    Eigen::Vector2d velocity_mps;
+  };
+
+  Request MakeRequest(const Placement& placement, size_t points, double height_m) const;
+  BeliefMotion MoveBelief(const Centre& centre) const;
+  Registration Register(const SweepView& sweep, Request request, GridIndex cell);
+  std::optional<double> HeightFromGround(const Eigen::Vector2d& position_m, double near_m) const;
+  void Apply(const Registration& registration, const GridPlace& origin, double height_m,
+             MatchResult& result) const;
+
+  MatcherOptions options_;
+  LidarRig rig_;
+  Grid grid_;
+  Plan plan_;
+  TileCache tiles_;
+  MapWindow window_;
+  std::unique_ptr<Backend> backend_;
+  BackendFactory make_fallback_;
+  std::string device_failure_;
+  std::optional<Centre> previous_;
+  StageTimes* stage_times_ = nullptr;
+};
+
+}  // namespace wayfix

@@ -1,0 +1,119 @@
+#include "wayfix/lidar/tile_cache.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <utility>
+
+namespace wayfix {
+namespace {
+
+constexpr int kBlocksPerTileBits = Tile::kSideBits - window::kBlockBits;
+constexpr int kBlocksPerTile = 1 << kBlocksPerTileBits;
+
+/// A texel before rounding. A coarser level's is the mean of the occupied ones under it.
+struct TexelSum {
+  float count = 0;
+  float weight = 0;
+  float intensity = 0;
+  float altitude_m = 0;
+
+  void Add(const TexelSum& other) {
+    count += other.count;
+    weight += other.weight;
+    intensity += other.intensity;
+    altitude_m += other.altitude_m;
+  }
+};
+
+/// `first` is the block's south-west cell within its tile.
+TexelBlock ToTexels(const Cell* first, float variance_floor) {
+  std::array<TexelSum, TexelBlock::kSize> sums;
+  for (int row = 0; row < window::kBlockSide; ++row) {
+    for (int column = 0; column < window::kBlockSide; ++column) {
+      const Cell& cell = first[row * Tile::kSide + column];
+      if (cell.count == 0) continue;
+      const TexelSum texel{
+          1, static_cast<float>(TexelWeight(Square<float>(cell.intensity_sigma), variance_floor)),
+          static_cast<float>(cell.intensity), cell.altitude_m};
+      for (int level = 0; level < window::kLevels; ++level) {
+        sums[TexelBlock::Index(level, column >> level, row >> level)].Add(texel);
+      }
+    }
+  }
+  TexelBlock block;
+  for (size_t index = 0; index < sums.size(); ++index) {
+    const TexelSum& sum = sums[index];
+    if (sum.count == 0) continue;
+    block.appearance[index] =
+        window::View::Appearance({static_cast<uint8_t>(RoundToInt(sum.weight / sum.count)),
+                                  static_cast<uint8_t>(RoundToInt(sum.intensity / sum.count)), 0});
+    block.altitude_cm[index] = static_cast<uint16_t>(RoundToInt(100 * sum.altitude_m / sum.count));
+  }
+  return block;
+}
+
+}  // namespace
+
+TileCache::TileCache(std::shared_ptr<const Map> map, float intensity_variance_floor)
+    : map_(std::move(map)), intensity_variance_floor_(intensity_variance_floor) {}
+
+void TileCache::Cover(GridIndex cell) {
+  constexpr int kLoadedReach = 2;
+  static_assert(2 * kLoadedReach * kBlocksPerTile + 1 >= window::kSideBlocks);
+  const GridIndex centre = Tile::Holding(cell);
+  // One more ring is kept, so that driving along a tile's border loads nothing twice.
+  std::erase_if(entries_, [&](const auto& entry) {
+    return std::max(std::abs(entry.first.east - centre.east),
+                    std::abs(entry.first.north - centre.north)) > kLoadedReach + 1;
+  });
+  for (int north = centre.north - kLoadedReach; north <= centre.north + kLoadedReach; ++north) {
+    for (int east = centre.east - kLoadedReach; east <= centre.east + kLoadedReach; ++east) {
+      if (entries_.contains({east, north})) continue;
+      if (const std::optional<Tile> tile = map_->Load({east, north})) {
+        entries_.emplace(GridIndex{east, north}, Convert(*tile));
+      }
+    }
+  }
+}
+
+TileCache::Entry TileCache::Convert(const Tile& tile) const {
+  Entry entry;
+  entry.blocks.reserve(Square(kBlocksPerTile));
+  for (int row = 0; row < Tile::kSide; row += window::kBlockSide) {
+    for (int column = 0; column < Tile::kSide; column += window::kBlockSide) {
+      entry.blocks.push_back(
+          ToTexels(&tile.cells[row * Tile::kSide + column], intensity_variance_floor_));
+    }
+  }
+  entry.ground_m.resize(Tile::kCells);
+  std::ranges::transform(tile.cells, entry.ground_m.begin(), &Cell::ground_m);
+  return entry;
+}
+
+const TexelBlock* TileCache::Block(GridIndex block) const {
+  const auto entry =
+      entries_.find({block.east >> kBlocksPerTileBits, block.north >> kBlocksPerTileBits});
+  if (entry == entries_.end()) return nullptr;
+  constexpr int kMask = kBlocksPerTile - 1;
+  return &entry->second.blocks[(block.north & kMask) * kBlocksPerTile + (block.east & kMask)];
+}
+
+std::optional<double> TileCache::GroundAround(GridIndex cell) const {
+  constexpr int kReach = 4;
+  std::array<float, Square(2 * kReach + 1)> found_m;
+  size_t count = 0;
+  for (int north = cell.north - kReach; north <= cell.north + kReach; ++north) {
+    for (int east = cell.east - kReach; east <= cell.east + kReach; ++east) {
+      const auto entry = entries_.find(Tile::Holding({east, north}));
+      if (entry == entries_.end()) continue;
+      const float ground_m = entry->second.ground_m[Tile::Offset({east, north})];
+      if (!std::isnan(ground_m)) found_m[count++] = ground_m;
+    }
+  }
+  if (count == 0) return std::nullopt;
+  std::nth_element(found_m.begin(), found_m.begin() + count / 2, found_m.begin() + count);
+  return found_m[count / 2];
+}
+
+}  // namespace wayfix

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "wayfix/backend/map_window.h"
+#include "wayfix/map/map.h"
+
+namespace wayfix {
+
+/// The tiles near the vehicle, turned into texels. It holds at most 49 tiles of 0.6 MB.
+class TileCache {
+ public:
+  TileCache(std::shared_ptr<const Map> map, float intensity_variance_floor);
+
+  /// Loads the tiles that a window around `cell` touches, and drops those far from it. Throws an
+  /// Error if a tile is missing or damaged.
+  void Cover(GridIndex cell);
+
+  /// Null if the block is not in a loaded tile.
+  const TexelBlock* Block(GridIndex block) const;
+
+  /// The median ground altitude within half a metre of `cell`, if the map has any there.
+  std::optional<double> GroundAround(GridIndex cell) const;
+
+ private:
+  struct Entry {
+    std::vector<TexelBlock> blocks;
+    std::vector<float> ground_m;
+  };
+
+  Entry Convert(const Tile& tile) const;
+
+  std::shared_ptr<const Map> map_;
+  float intensity_variance_floor_;
+  std::map<GridIndex, Entry> entries_;
+};
+
+}  // namespace wayfix

@@ -1,0 +1,84 @@
+#include "wayfix/lidar/uncertainty.h"
+
+#include <Eigen/Geometry>
+#include <algorithm>
+#include <cmath>
+
+#include "wayfix/geo/angle.h"
+
+namespace wayfix {
+namespace {
+
+/// The variance, in cells squared, from which a direction counts as not measured.
+double BlindVariance(const MatcherOptions& options) {
+  const double uniform_variance = (Square<double>(options.search.window_cells) - 1) / 12;
+  return Square(options.trust.blind_spread) * uniform_variance;
+}
+
+/// The window cuts the likelihood off, and is centred on the filter's own prediction. So along a
+/// featureless corridor equation 12 would confirm that prediction, sweep after sweep. This takes
+/// the window's share of the information out again.
+double WithoutWindowM2(double variance, double blind_variance) {
+  constexpr double kBlindM2 = 30 * 30;
+  const double measured_share = 1 - variance / blind_variance;
+  if (measured_share <= 0) return kBlindM2;
+  return std::min(Square<double>(kCellSizeM) * std::max(variance, 0.0) / measured_share, kBlindM2);
+}
+
+}  // namespace
+
+MatchStatus Judge(const Registration& registration, const MatcherOptions& options) {
+  const TrustOptions& trust = options.trust;
+  const SearchResult& search = registration.search;
+  const auto cells = static_cast<double>(registration.cells);
+  if (cells < trust.min_cells) return MatchStatus::kTooFewPoints;
+  if (search.overlap_cells < std::max<double>(trust.min_cells, trust.min_overlap * cells)) {
+    return MatchStatus::kOffMap;
+  }
+  // A ridge along a corridor may well be highest at the edge. A narrow peak there is the foot of
+  // one that lies outside.
+  const auto is_cut_off = [&](int peak, double variance) {
+    return std::abs(peak) == options.search.window_cells / 2 && variance < BlindVariance(options);
+  };
+  if (is_cut_off(search.peak_east, search.spread.east_east) ||
+      is_cut_off(search.peak_north, search.spread.north_north)) {
+    return MatchStatus::kOutsideWindow;
+  }
+  return search.contrast >= trust.min_contrast ? MatchStatus::kMatched : MatchStatus::kPoorFit;
+}
+
+Eigen::Matrix<double, 6, 6> Covariance(const Registration& registration, double convergence_rad,
+                                       const MatcherOptions& options) {
+  const TrustOptions& trust = options.trust;
+  const SearchResult& search = registration.search;
+  const Spread& spread = search.spread;
+  const double half_sum = (spread.east_east + spread.north_north) / 2.0;
+  const double half_difference = (spread.east_east - spread.north_north) / 2.0;
+  const double stretch = std::hypot(half_difference, spread.east_north);
+  const double major_m2 = WithoutWindowM2(half_sum + stretch, BlindVariance(options));
+  const double minor_m2 = WithoutWindowM2(half_sum - stretch, BlindVariance(options));
+  const double major_rad = std::atan2(spread.east_north, half_difference) / 2 - convergence_rad;
+  const Eigen::Vector2d major_axis(std::cos(major_rad), std::sin(major_rad));
+
+  Eigen::Matrix2d horizontal_m2 =
+      (major_m2 - minor_m2) * major_axis * major_axis.transpose() +
+      (minor_m2 + Square(trust.position_sigma_m)) * Eigen::Matrix2d::Identity();
+  // A refinement that leaves the search's cell disagrees with it, and either may be right.
+  const Eigen::Vector2d refined_m =
+      Eigen::Rotation2Dd(-convergence_rad) *
+      Eigen::Vector2d(registration.correction.east_m - search.east * kCellSizeM,
+                      registration.correction.north_m - search.north * kCellSizeM);
+  if (refined_m.norm() > kCellSizeM) horizontal_m2 += refined_m * refined_m.transpose();
+
+  // The heading is known from features at a distance, and no better than they are placed.
+  constexpr double kFeatureRangeM = 15;
+  const double heading_rad2 =
+      Square(Radians(trust.heading_sigma_deg)) + minor_m2 / Square(kFeatureRangeM);
+  const double tilt_rad2 = Square(Radians(trust.tilt_sigma_deg));
+  Eigen::Matrix<double, 6, 6> covariance = Eigen::Matrix<double, 6, 6>::Zero();
+  covariance.diagonal() << 0, 0, Square(trust.height_sigma_m), tilt_rad2, tilt_rad2, heading_rad2;
+  covariance.topLeftCorner<2, 2>() = horizontal_m2;
+  return covariance;
+}
+
+}  // namespace wayfix

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <Eigen/Core>
+
+#include "wayfix/backend/registration.h"
+#include "wayfix/lidar/match_result.h"
+#include "wayfix/lidar/options.h"
+
+namespace wayfix {
+
+/// Whether a registration can be believed at all.
+MatchStatus Judge(const Registration& registration, const MatcherOptions& options);
+
+/// MatchResult::covariance. `convergence_rad` is the grid's at the vehicle.
+Eigen::Matrix<double, 6, 6> Covariance(const Registration& registration, double convergence_rad,
+                                       const MatcherOptions& options);
+
+}  // namespace wayfix

@@ -1,0 +1,39 @@
+#include "wayfix/map/envelope.h"
+
+#include "wayfix/base/bytes.h"
+#include "wayfix/base/compression.h"
+
+namespace wayfix {
+
+std::filesystem::path TilePath(GridIndex index) {
+  return fmt::format("{}/{}_{}{}", kTileFolderName, index.east, index.north, kTileExtension);
+}
+
+std::string Seal(const MapFileKind& kind, std::string_view content) {
+  constexpr int kCompressionLevel = 9;
+  std::string file(kind.magic);
+  AppendBytes(file, kMapFormatVersion);
+  AppendBytes(file, static_cast<uint32_t>(content.size()));
+  AppendBytes(file, Crc32(content));
+  return file + ZstdCompress(content, kCompressionLevel);
+}
+
+std::string Unseal(const MapFileKind& kind, std::string_view file) {
+  if (!file.starts_with(kind.magic)) throw Error("it is not a wayfix {}", kind.name);
+  ByteReader reader(file.substr(kind.magic.size()));
+  const auto version = reader.Read<uint32_t>();
+  if (version != kMapFormatVersion) {
+    throw Error("it has map format version {}, and this wayfix reads version {}; upgrade wayfix",
+                version, kMapFormatVersion);
+  }
+  const auto size = reader.Read<uint32_t>();
+  const auto crc = reader.Read<uint32_t>();
+  if (size > kind.max_bytes) {
+    throw Error("it claims {} bytes, over the limit of {}", size, kind.max_bytes);
+  }
+  std::string content = ZstdDecompress(reader.rest(), size);
+  if (Crc32(content) != crc) throw Error("it is damaged: its checksum does not match");
+  return content;
+}
+
+}  // namespace wayfix

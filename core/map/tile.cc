@@ -1,1 +1,0 @@
-#include "wayfix/map/cell.h"
