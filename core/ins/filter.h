@@ -1,0 +1,39 @@
+#pragma once
+
+#include "wayfix/ins/imu_noise.h"
+#include "wayfix/ins/observation.h"
+#include "wayfix/ins/options.h"
+#include "wayfix/ins/state.h"
+
+// The error-state Kalman filter (Wan et al., "Sensor Fusion"), as functions of a plain state. The
+// state can be copied, kept and run again, which is all that the delay handling needs.
+
+namespace wayfix::ins {
+
+struct ProcessModel {
+  ImuNoise imu = kConsumerImu;
+  SamplingOptions sampling;
+};
+
+/// The time update, up to `time`. `before` and `after` are the samples on either side of the
+/// stretch. To go past the newest sample, give it as both.
+void Predict(const ProcessModel& model, const ImuSample& before, const ImuSample& after, Time time,
+             FilterState& state);
+
+/// The squared Mahalanobis length of the first `rows` rows of the residual. It is chi-square for a
+/// sound measurement, and infinite if it cannot be worked out.
+double NormalizedInnovation(const FilterState& state, const Observation& observation, int rows);
+
+/// The measurement update with the first `rows` rows. The error is moved into the state at once.
+void Update(const Observation& observation, int rows, FilterState& state);
+
+/// The covariance of the whole error: noise and persistent errors.
+ErrorMatrix TotalCovariance(const FilterState& state);
+
+/// The standard deviation along the worst direction of a 2 x 2 covariance.
+double WorstSigma(double variance_x, double variance_y, double covariance_xy);
+
+/// Whether the first `rows` rows and columns are finite, symmetric and positive definite.
+bool IsCovariance(const Observation::Square& matrix, int rows);
+
+}  // namespace wayfix::ins

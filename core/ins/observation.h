@@ -1,0 +1,60 @@
+#pragma once
+
+#include <Eigen/Core>
+
+#include "wayfix/ins/state.h"
+
+namespace wayfix::ins {
+
+constexpr int kMaxObservationRows = 6;
+
+/// A measurement, linearized at a state:
+///   residual = jacobian * error + noise + persistent * (persistent errors, in sigmas).
+/// Only the first `rows` rows count. Matrices of one fixed size serve every sensor, which keeps
+/// the update free of allocation.
+struct Observation {
+  using Vector = Eigen::Matrix<double, kMaxObservationRows, 1>;
+  using Square = Eigen::Matrix<double, kMaxObservationRows, kMaxObservationRows>;
+  using Jacobian = Eigen::Matrix<double, kMaxObservationRows, kErrorStates>;
+  using Persistent = Eigen::Matrix<double, kMaxObservationRows, kPersistentErrors>;
+
+  int rows = 0;
+  /// The rows that a vehicle steers by come first: east, north and any heading. Then come any
+  /// height and tilt.
+  int horizontal_rows = 0;
+  /// Measured minus predicted.
+  Vector residual = Vector::Zero();
+  Jacobian jacobian = Jacobian::Zero();
+  Square noise = Square::Zero();
+  Persistent persistent = Persistent::Zero();
+};
+
+/// The body's pose from the LiDAR and the map.
+struct PoseMeasurement {
+  Pose pose;
+  /// Of the position in east, north and up (m), then of a small rotation about those axes (rad).
+  Eigen::Matrix<double, 6, 6> covariance = Eigen::Matrix<double, 6, 6>::Zero();
+  bool has_height = false;
+  bool has_tilt = false;
+  bool has_heading = false;
+  /// Of the map's own offset, on each axis.
+  double persistent_sigma_m = 0;
+};
+
+/// The position of the GNSS antenna.
+struct AntennaMeasurement {
+  Geodetic position;
+  Eigen::Matrix3d covariance_enu_m2 = Eigen::Matrix3d::Zero();
+  /// The antenna's place in the body frame.
+  Eigen::Vector3d lever_arm_m = Eigen::Vector3d::Zero();
+  /// Of the offset that lasts from fix to fix.
+  Eigen::Vector3d persistent_sigma_enu_m = Eigen::Vector3d::Zero();
+};
+
+/// The paper's H_L. Its heading row is a turn about the vertical, which has no singular attitude.
+Observation Observe(const NavState& state, const PoseMeasurement& measurement);
+
+/// The paper's H_G, with the lever arm.
+Observation Observe(const NavState& state, const AntennaMeasurement& measurement);
+
+}  // namespace wayfix::ins
