@@ -1,0 +1,82 @@
+#pragma once
+
+#include <deque>
+#include <map>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "wayfix/fusion/measurement.h"
+#include "wayfix/fusion/options.h"
+#include "wayfix/ins/gate.h"
+
+namespace wayfix {
+
+/// All that a late measurement can change.
+struct FusedState {
+  ins::FilterState filter;
+  ins::Gate gate;
+  /// When the filter started.
+  Time start;
+  /// When the state last took a step that later measurements have to bear out.
+  std::optional<Time> last_upset;
+};
+
+/// The paper's two filters and their buffer (Wan et al., "Delay Handling"). Filter 1 takes each IMU
+/// sample at once. Filter 2 goes back to the time of a late measurement and runs forward again,
+/// through the samples and the other measurements. The result is the same, to the bit, for any
+/// order of arrival within the buffer. Not thread-safe.
+class DelayBuffer {
+ public:
+  /// `sample` is the IMU's reading at the time of `initial`.
+  DelayBuffer(const FusionOptions& options, const ins::ImuNoise& imu, const FusedState& initial,
+              const ins::ImuSample& sample);
+
+  /// Filter 1. `sample` must be newer than the newest. Adds to `verdicts` the measurements that
+  /// leave the buffer, since nothing can change their fate any more.
+  void Advance(const ins::ImuSample& sample, std::vector<Verdict>& verdicts);
+
+  /// Why a measurement at `time` cannot be taken, or nothing if it can.
+  std::optional<Outcome> Obstacle(Sensor sensor, Time time) const;
+
+  /// Filter 2. A measurement ahead of the newest sample waits for the IMU. Returns any Obstacle().
+  std::optional<Outcome> Insert(const Measurement& measurement);
+
+  /// Adds the verdicts on all measurements still here. The buffer is of no use afterwards.
+  void Drain(std::vector<Verdict>& verdicts);
+
+  /// At the newest sample.
+  const FusedState& newest() const { return nodes_.back().state; }
+
+  /// The state at a time that has no Obstacle(), from the measurements before it. Past the newest
+  /// sample, that sample is held.
+  ins::FilterState StateAt(Time time) const;
+
+  /// The mean of the gyroscopes' readings from `first` to `last`, which must be later.
+  Eigen::Vector3d MeanAngularRate(Time first, Time last) const;
+
+ private:
+  /// The state includes every measurement up to and at the sample's time.
+  struct Node {
+    ins::ImuSample sample;
+    FusedState state;
+  };
+  struct Entry {
+    Measurement measurement;
+    Verdict verdict;
+  };
+
+  /// The index of the last node before `time`, or 0.
+  size_t NodeBefore(Time time) const;
+  /// Works out the state of node `index` from the node before it.
+  void Run(size_t index);
+  Verdict Apply(const Measurement& measurement, FusedState& state) const;
+
+  FusionOptions options_;
+  ins::ProcessModel model_;
+  std::deque<Node> nodes_;
+  /// The sensor in the key settles the order of measurements with one time.
+  std::map<std::pair<Time, Sensor>, Entry> entries_;
+};
+
+}  // namespace wayfix

@@ -1,0 +1,107 @@
+#include "wayfix/fusion/frame_input.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "wayfix/ins/filter.h"
+#include "wayfix/io/convert.h"
+
+namespace wayfix {
+namespace {
+
+// Beyond the range of any navigation IMU.
+constexpr double kMaxSpecificForceMps2 = 500;
+constexpr double kMaxAngularRateRadps = 50;
+/// A fix that states more than this says nothing.
+constexpr double kMaxFixSigmaM = 1e4;
+
+double MinSigma(v1::GnssFix::Quality quality, const FixAidOptions& options) {
+  switch (quality) {
+    case v1::GnssFix::RTK_FLOAT:
+      return options.float_min_sigma_m;
+    case v1::GnssFix::CODE_DIFFERENTIAL:
+      return options.differential_min_sigma_m;
+    case v1::GnssFix::SINGLE:
+      return options.single_min_sigma_m;
+    default:
+      return options.fixed_min_sigma_m;
+  }
+}
+
+/// Linearizes the measurement at its own pose, which shows any NaN in the parts that count.
+template <typename Value>
+bool IsSound(const Pose& pose, const Value& value) {
+  const ins::Observation observation = ins::Observe({.pose = pose}, value);
+  return std::isfinite(observation.residual.sum()) &&
+         ins::IsCovariance(observation.noise, observation.rows);
+}
+
+}  // namespace
+
+ins::ImuNoise ToImuNoise(const v1::ImuModel& model) {
+  ins::ImuNoise noise =
+      model.grade() == v1::ImuModel::TACTICAL ? ins::kTacticalImu : ins::kConsumerImu;
+  const auto prefer = [](double stated, double& figure) {
+    if (stated > 0) figure = stated;
+  };
+  prefer(model.accelerometer_noise_density(), noise.accelerometer_noise_density);
+  prefer(model.gyroscope_noise_density(), noise.gyroscope_noise_density);
+  prefer(model.accelerometer_bias_walk(), noise.accelerometer_bias_walk);
+  prefer(model.gyroscope_bias_walk(), noise.gyroscope_bias_walk);
+  prefer(model.accelerometer_bias_sigma_mps2(), noise.accelerometer_bias_sigma_mps2);
+  prefer(model.gyroscope_bias_sigma_radps(), noise.gyroscope_bias_sigma_radps);
+  return noise;
+}
+
+std::optional<ins::ImuSample> ToImuSample(const v1::Imu& imu) {
+  if (!IsValidTime(imu.time_ns()) || !imu.has_specific_force_mps2() ||
+      !IsValid(imu.specific_force_mps2(), kMaxSpecificForceMps2) || !imu.has_angular_rate_radps() ||
+      !IsValid(imu.angular_rate_radps(), kMaxAngularRateRadps)) {
+    return std::nullopt;
+  }
+  return ins::ImuSample{FromUnixNanoseconds(imu.time_ns()), FromProto(imu.specific_force_mps2()),
+                        FromProto(imu.angular_rate_radps())};
+}
+
+std::optional<Measurement> ToMeasurement(const v1::GnssFix& fix, const v1::Rig& rig,
+                                         const FixAidOptions& options) {
+  if (!IsValidTime(fix.time_ns()) || !IsValidTime(fix.arrival_time_ns()) || !fix.has_position() ||
+      !IsValid(fix.position()) || fix.covariance_enu_m2_size() != 9) {
+    return std::nullopt;
+  }
+  ins::AntennaMeasurement antenna{
+      .position = FromProto(fix.position()),
+      .covariance_enu_m2 = Eigen::Matrix3d(fix.covariance_enu_m2().data()),
+      .lever_arm_m = FromProto(rig.antenna_position_m())};
+  if (!IsSound({antenna.position}, antenna)) return std::nullopt;
+  for (int axis = 0; axis < 3; ++axis) {
+    double& variance_m2 = antenna.covariance_enu_m2(axis, axis);
+    const double sigma_m = std::max(std::sqrt(variance_m2), MinSigma(fix.quality(), options));
+    if (sigma_m > kMaxFixSigmaM) return std::nullopt;
+    variance_m2 = sigma_m * sigma_m;
+    antenna.persistent_sigma_enu_m[axis] = options.persistent_ratio * sigma_m;
+  }
+
+  Measurement measurement{FromUnixNanoseconds(fix.time_ns()),
+                          FromUnixNanoseconds(fix.arrival_time_ns()), antenna};
+  if (fix.has_velocity_enu_mps() && IsValid(fix.velocity_enu_mps(), kMaxSpeedMps) &&
+      fix.velocity_sigma_mps() > 0 && fix.velocity_sigma_mps() < kMaxSpeedMps) {
+    measurement.velocity = FixVelocity{FromProto(fix.velocity_enu_mps()), fix.velocity_sigma_mps()};
+  }
+  return measurement;
+}
+
+std::optional<Measurement> ToMeasurement(const v1::Sweep& sweep, const MatchResult& match,
+                                         const SweepAidOptions& options) {
+  const ins::PoseMeasurement pose{.pose = match.pose,
+                                  .covariance = match.covariance,
+                                  .has_height = match.has_height,
+                                  .has_tilt = match.has_tilt,
+                                  .has_heading = match.has_heading,
+                                  .persistent_sigma_m = options.map_sigma_m};
+  if (!IsSound(pose.pose, pose)) return std::nullopt;
+  return Measurement{FromUnixNanoseconds(sweep.time_ns()),
+                     FromUnixNanoseconds(sweep.arrival_time_ns()), pose};
+}
+
+}  // namespace wayfix

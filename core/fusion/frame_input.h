@@ -1,0 +1,28 @@
+#pragma once
+
+#include <optional>
+
+#include "wayfix/fusion/measurement.h"
+#include "wayfix/fusion/options.h"
+#include "wayfix/ins/imu_noise.h"
+#include "wayfix/lidar/match_result.h"
+#include "wayfix/v1/rig.pb.h"
+#include "wayfix/v1/sensors.pb.h"
+
+// Where outside data is checked on its way into the filter. Nothing means that it is malformed.
+
+namespace wayfix {
+
+/// The grade's figures, but for those that the rig states itself.
+ins::ImuNoise ToImuNoise(const v1::ImuModel& model);
+
+std::optional<ins::ImuSample> ToImuSample(const v1::Imu& imu);
+
+std::optional<Measurement> ToMeasurement(const v1::GnssFix& fix, const v1::Rig& rig,
+                                         const FixAidOptions& options);
+
+/// `match` is the matcher's word on `sweep`, with the status kMatched.
+std::optional<Measurement> ToMeasurement(const v1::Sweep& sweep, const MatchResult& match,
+                                         const SweepAidOptions& options);
+
+}  // namespace wayfix

@@ -1,0 +1,132 @@
+#include "wayfix/fusion/health.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "wayfix/io/convert.h"
+
+namespace wayfix {
+namespace {
+
+/// The root of the 99.9 % point of chi-square with two degrees of freedom.
+constexpr double kBoundSigmas = 3.717;
+
+struct Health {
+  v1::Estimate::Status status;
+  const char* reason;
+};
+
+/// What the gate's memory says of the state.
+struct Testimony {
+  /// Some sensor has borne the state out lately, or the state is fresh.
+  bool supported = false;
+  /// Set if some sensor contradicts the state: how far off the state is, if that sensor is right.
+  std::optional<double> disputed_m;
+};
+
+Testimony HearSensors(const ins::GateOptions& options, const FusedState& state) {
+  const Time now = state.filter.nav.time;
+  const std::array records{&state.gate.horizontal(ins::Aid::kLidar),
+                           &state.gate.horizontal(ins::Aid::kGnss)};
+  const bool vouched_for = std::ranges::any_of(
+      records, [&](const ins::Record* record) { return ins::Vouches(options, *record, now); });
+
+  Testimony testimony{.supported = vouched_for};
+  for (const ins::Record* record : records) {
+    // Against another sensor's word, a lone outlier or an old quarrel counts for nothing.
+    const bool insists =
+        record->refusals > 1 && ToSeconds(now - record->last_refusal) <= options.support_s;
+    if (record->refusals == 0 || (vouched_for && !insists)) continue;
+    const double distance_m = std::hypot(record->residual[0], record->residual[1]);
+    testimony.disputed_m =
+        std::max(testimony.disputed_m.value_or(0), distance_m + kBoundSigmas * record->sigma_m);
+  }
+  testimony.supported |= !testimony.disputed_m && ToSeconds(now - state.start) <= options.support_s;
+  return testimony;
+}
+
+Health Judge(const HealthOptions& options, const FusedState& state, const Testimony& testimony,
+             double bound_m, double heading_sigma_rad) {
+  const bool bounded = bound_m <= options.lost_bound_m;  // False for NaN.
+  if (!bounded) return {v1::Estimate::LOST, "the position is too uncertain"};
+  if (testimony.disputed_m) {
+    if (testimony.supported) return {v1::Estimate::DEGRADED, "the sensors disagree"};
+    const bool far = *testimony.disputed_m > options.lost_bound_m;
+    return {far ? v1::Estimate::LOST : v1::Estimate::DEGRADED,
+            "the measurements contradict the pose"};
+  }
+  if (!testimony.supported) return {v1::Estimate::DEGRADED, "coasting on the IMU alone"};
+  if (state.last_upset && ToSeconds(state.filter.nav.time - *state.last_upset) < options.settle_s) {
+    return {v1::Estimate::DEGRADED, "settling after a start or a reset"};
+  }
+  if (bound_m > options.good_bound_m) return {v1::Estimate::DEGRADED, "the position is uncertain"};
+  if (Degrees(heading_sigma_rad) > options.good_heading_sigma_deg) {
+    return {v1::Estimate::DEGRADED, "the heading is uncertain"};
+  }
+  return {v1::Estimate::GOOD, ""};
+}
+
+double HorizontalSigmaOf(const ins::ErrorMatrix& covariance) {
+  constexpr int kEast = ins::kPosition;
+  constexpr int kNorth = ins::kPosition + 1;
+  return ins::WorstSigma(covariance(kEast, kEast), covariance(kNorth, kNorth),
+                         covariance(kEast, kNorth));
+}
+
+}  // namespace
+
+double HorizontalSigma(const ins::FilterState& state) {
+  return HorizontalSigmaOf(ins::TotalCovariance(state));
+}
+
+double HorizontalBound(const ins::FilterState& state) {
+  return kBoundSigmas * HorizontalSigma(state);
+}
+
+v1::Estimate MakeEstimate(const FusionOptions& options, const FusedState& state) {
+  const ins::NavState& nav = state.filter.nav;
+  const ins::ErrorMatrix covariance = ins::TotalCovariance(state.filter);
+  const auto sigma = [&covariance](int index) { return std::sqrt(covariance(index, index)); };
+  const double bound_m = kBoundSigmas * HorizontalSigmaOf(covariance);
+  const Testimony testimony = HearSensors(options.gate, state);
+  const Health health = Judge(options.health, state, testimony, bound_m, sigma(ins::kAttitude + 2));
+
+  v1::Estimate estimate;
+  estimate.set_time_ns(ToUnixNanoseconds(nav.time));
+  estimate.set_status(health.status);
+  estimate.set_reason(health.reason);
+  // With no support the state has drifted further since the refusal, by up to its own bound.
+  const double disputed_m = testimony.disputed_m.value_or(0);
+  estimate.set_horizontal_bound_m(testimony.supported ? std::max(bound_m, disputed_m)
+                                                      : bound_m + disputed_m);
+  *estimate.mutable_position() = ToProto(nav.pose.position);
+  *estimate.mutable_q_enu_body() = ToProto(nav.pose.q_enu_body);
+  *estimate.mutable_velocity_enu_mps() = ToProto(nav.velocity_enu_mps);
+  *estimate.mutable_velocity_sigma_enu_mps() = ToProto(
+      Eigen::Vector3d(sigma(ins::kVelocity), sigma(ins::kVelocity + 1), sigma(ins::kVelocity + 2)));
+  *estimate.mutable_accelerometer_bias_mps2() = ToProto(nav.accelerometer_bias_mps2);
+  *estimate.mutable_gyroscope_bias_radps() = ToProto(nav.gyroscope_bias_radps);
+
+  constexpr std::array kPoseStates{ins::kPosition, ins::kPosition + 1, ins::kPosition + 2,
+                                   ins::kAttitude, ins::kAttitude + 1, ins::kAttitude + 2};
+  for (const int row : kPoseStates) {
+    for (const int column : kPoseStates) estimate.add_pose_covariance(covariance(row, column));
+  }
+  return estimate;
+}
+
+const char* Name(v1::Estimate::Status status) {
+  switch (status) {
+    case v1::Estimate::STARTING:
+      return "starting";
+    case v1::Estimate::GOOD:
+      return "good";
+    case v1::Estimate::DEGRADED:
+      return "degraded";
+    default:
+      return "lost";
+  }
+}
+
+}  // namespace wayfix

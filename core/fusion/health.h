@@ -1,0 +1,21 @@
+#pragma once
+
+#include "wayfix/fusion/delay_buffer.h"
+#include "wayfix/fusion/options.h"
+#include "wayfix/v1/estimate.pb.h"
+
+namespace wayfix {
+
+/// The standard deviation of the position along its worst horizontal direction.
+double HorizontalSigma(const ins::FilterState& state);
+
+/// The radius that holds the true position with a probability of at least 99.9 %, by the model.
+double HorizontalBound(const ins::FilterState& state);
+
+/// The state as it is published, with its bound and its status.
+v1::Estimate MakeEstimate(const FusionOptions& options, const FusedState& state);
+
+/// A lower-case name for reports, such as "degraded".
+const char* Name(v1::Estimate::Status status);
+
+}  // namespace wayfix

@@ -1,0 +1,94 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <vector>
+
+#include "wayfix/fusion/delay_buffer.h"
+#include "wayfix/fusion/options.h"
+#include "wayfix/fusion/outcome.h"
+#include "wayfix/fusion/start.h"
+#include "wayfix/lidar/sweep_matcher.h"
+#include "wayfix/v1/estimate.pb.h"
+#include "wayfix/v1/frame.pb.h"
+
+namespace wayfix {
+
+/// What the matcher was asked and what it said.
+struct SweepReport {
+  Pose prior;
+  MatchResult match;
+};
+
+/// What one frame brought about.
+struct LocalizerOutput {
+  /// For each IMU sample that is used.
+  std::optional<v1::Estimate> estimate;
+  /// For each sweep that reaches the matcher.
+  std::optional<SweepReport> sweep;
+  /// Set if the frame was dropped at once.
+  std::optional<Outcome> dropped;
+  /// The fate of earlier measurements. It is final only once they leave the delay buffer.
+  std::vector<Verdict> verdicts;
+};
+
+struct LocalizerCounts {
+  /// Each frame is counted once, when its fate is final.
+  OutcomeCounts frames;
+  std::map<MatchStatus, uint64_t> matches;
+  /// Dropped from sweeps for a NaN or infinite value.
+  uint64_t invalid_points = 0;
+  /// How often the state was thrown away: the IMU's clock jumped, or the state left the earth.
+  uint64_t restarts = 0;
+};
+
+/// Takes sensor frames in the order of their arrival, and gives an estimate for each IMU sample.
+/// It owns no clock, socket or file, so the same frames always give the same estimates. An estimate
+/// uses no measurement whose arrival time is after the estimate's own time. Not thread-safe.
+class Localizer {
+ public:
+  /// `matcher` must outlive it. With none, sweeps are not fused. With no `initial` state, it starts
+  /// from GNSS fixes. Throws an Error if the options or the rig are senseless.
+  Localizer(const FusionOptions& options, v1::Rig rig, SweepMatcher* matcher = nullptr,
+            std::optional<InitialState> initial = std::nullopt);
+
+  /// A bad frame is counted and dropped. Only an Error of the matcher's is passed on.
+  LocalizerOutput Push(const v1::Frame& frame);
+
+  /// Ends the run: settles and counts the measurements that are still waiting.
+  std::vector<Verdict> Finish();
+
+  const LocalizerCounts& counts() const { return counts_; }
+
+ private:
+  // Each returns the frame's fate if that is known at once.
+  std::optional<Outcome> TakeImu(const v1::Imu& imu, LocalizerOutput& output);
+  std::optional<Outcome> TakeSweep(const v1::Sweep& sweep, LocalizerOutput& output);
+  std::optional<Outcome> TakeWheelSpeed(const v1::WheelSpeed& wheel);
+  std::optional<Outcome> Hold(const std::optional<Measurement>& measurement);
+
+  /// Why the sample cannot follow the newest one, or nothing if it can.
+  std::optional<Outcome> CheckImuClock(Time time, std::vector<Verdict>& verdicts);
+  void Release(Time now, std::vector<Verdict>& verdicts);
+  void StartIfGiven(const ins::ImuSample& sample);
+  void Discard(std::vector<Verdict>& verdicts);
+  void Restart(std::vector<Verdict>& verdicts);
+  Motion PriorMotion(const ins::NavState& state) const;
+  void Count(const std::vector<Verdict>& verdicts);
+
+  FusionOptions options_;
+  v1::Rig rig_;
+  ins::ImuNoise imu_noise_;
+  SweepMatcher* matcher_;
+  std::optional<InitialState> initial_;
+  MotionStarter starter_;
+  std::optional<DelayBuffer> buffer_;  // Absent until the start.
+  std::optional<ins::ImuSample> newest_sample_;
+  /// The times of the latest samples that were far from the newest, but close to each other.
+  std::vector<Time> jumped_times_;
+  /// Measurements whose arrival time the IMU has not reached, by that time.
+  std::multimap<Time, Measurement> held_;
+  LocalizerCounts counts_;
+};
+
+}  // namespace wayfix

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "wayfix/geo/angle.h"
+#include "wayfix/ins/state.h"
+
+namespace wayfix::test {
+
+/// A made-up drive that weaves, surges and sways, on a plane fixed to the earth. The IMU's readings
+/// come from differentiating it in earth-fixed axes, so it shares no equation with the strapdown
+/// integration, which works in axes that travel. Times are seconds from `start`.
+struct TrueMotion {
+  Time start = FromUnixNanoseconds(1'700'000'000'000'000'000);
+  Geodetic origin{Radians(48), Radians(11), 500};
+  double course_rad = Radians(70);
+  double speed_mps = 12;
+  /// Scales the weaving, surging and swaying.
+  double liveliness = 1;
+  bool reversing = false;
+
+  Time TimeAt(double seconds) const { return start + FromSeconds(seconds); }
+  ins::NavState StateAt(double seconds) const;
+  ins::ImuSample ImuAt(double seconds) const;
+};
+
+/// The horizontal distance between two places.
+double HorizontalDistance(const Geodetic& a, const Geodetic& b);
+
+}  // namespace wayfix::test
