@@ -1,0 +1,2 @@
+file(GLOB sources CONFIGURE_DEPENDS *_test.cc)
+wayfix_add_test(cli SOURCES ${sources} LINK wayfix::cli wayfix::program wayfix::scenario)

@@ -1,0 +1,124 @@
+#include <gmock/gmock.h>
+
+#include "wayfix/base/file.h"
+#include "wayfix/base/text.h"
+#include "wayfix/io/log_reader.h"
+#include "wayfix/io/log_writer.h"
+#include "wayfix/program/program.h"
+#include "wayfix/scenario/scenario.h"
+#include "wayfix/support/files.h"
+
+namespace wayfix::test {
+namespace {
+
+using ::testing::ElementsAre;
+using ::testing::HasSubstr;
+
+class LocalizeCommand : public ::testing::Test {
+ protected:
+  LocalizeCommand() { Scenario{.duration_s = 6}.WriteLog(log); }
+
+  ProgramResult Localize(std::vector<std::string> options = {}) const {
+    options.insert(options.begin(), {"localize", log, "-o", run});
+    return RunWayfix(options);
+  }
+
+  std::string Trajectory() const { return ContentOf(run + "/trajectory.csv"); }
+
+  ScratchFolder folder;
+  std::string log = folder / "a drive, 'quoted'.mcap";
+  std::string run = folder / "run";
+};
+
+TEST_F(LocalizeCommand, StartsByItselfAndIsScored) {
+  const ProgramResult result = Localize({"--set", "fusion.gate.sigmas=4.5"});
+  ASSERT_EQ(result.status, 0) << result.err;
+  EXPECT_THAT(EntriesOf(run), ElementsAre("config.txtpb", "summary.json", "sweeps.csv",
+                                          "trajectory.csv", "trajectory.tum"));
+  EXPECT_THAT(ContentOf(run + "/config.txtpb"), HasSubstr("sigmas: 4.5"));
+  EXPECT_EQ(JsonNumber(ContentOf(run + "/summary.json"), "before_start"), 6);
+
+  const std::string score = OutputOf({"eval", run, "--reference", log, "--json"});
+  EXPECT_EQ(JsonNumber(score, "scored_rows"), 301 - 59) << "from the sixth fix's arrival on";
+  EXPECT_LT(JsonNumber(score, "horizontal_rms_m"), 0.1);
+  EXPECT_EQ(JsonNumber(score, "share_inside_bound"), 1);
+  EXPECT_THAT(OutputOf({"eval", run, "--reference", log}), HasSubstr("lateral RMS"));
+}
+
+TEST_F(LocalizeCommand, SeesNothingOfTheReferenceButItsFirstPose) {
+  ASSERT_EQ(Localize({"--start", "reference"}).status, 0);
+  const std::string with_all_poses = Trajectory();
+  EXPECT_EQ(Split(with_all_poses, '\n').size(), 1 + 301 + 1);
+
+  LogReader reader(log);
+  LogWriter writer(log, reader.header());
+  writer.Write(reader.ReadReferencePoses().front());
+  for (v1::Frame frame; reader.Next(frame);) writer.Write(frame);
+  writer.Commit();
+  ASSERT_EQ(Localize({"--start", "reference"}).status, 0);
+  EXPECT_EQ(Trajectory(), with_all_poses);
+}
+
+TEST_F(LocalizeCommand, ARowDoesNotDependOnWhatArrivesLater) {
+  ASSERT_EQ(Localize().status, 0);
+  const std::string whole = Trajectory();
+
+  LogReader reader(log);
+  LogWriter writer(log, reader.header());
+  const int64_t end_ns = ToUnixNanoseconds(TrueMotion().TimeAt(4.1));
+  for (v1::Frame frame; reader.Next(frame) && ArrivalOf(frame) <= end_ns;) writer.Write(frame);
+  writer.Commit();
+  ASSERT_EQ(Localize().status, 0);
+  EXPECT_LT(Trajectory().size(), whole.size());
+  EXPECT_TRUE(whole.starts_with(Trajectory()));
+}
+
+TEST_F(LocalizeCommand, BadUsageHasStatusTwo) {
+  for (const std::vector<std::string>& options :
+       std::vector<std::vector<std::string>>{{"--sensors", "radar,imu"},
+                                             {"--sensors", "gnss"},
+                                             {"--sensors", "lidar,imu"},
+                                             {"--sweeps", "odd"},
+                                             {"--start", "soon"},
+                                             {"--backend", "fpga"}}) {
+    const ProgramResult result = Localize(options);
+    EXPECT_EQ(result.status, 2) << options[1];
+    EXPECT_THAT(result.err, HasSubstr(options[0]));
+  }
+}
+
+TEST_F(LocalizeCommand, SaysWhyItCannotStart) {
+  EXPECT_TRUE(FailsWith(Localize({"--sensors", "imu"}), "--start auto needs GNSS fixes"));
+  Scenario{.motion = {.speed_mps = 0, .liveliness = 0}, .duration_s = 2}.WriteLog(log);
+  EXPECT_TRUE(FailsWith(Localize(), "never started: waiting for the vehicle to drive"));
+  Scenario{.duration_s = 1, .gnss = false}.WriteLog(log);
+  EXPECT_TRUE(FailsWith(Localize({"--sensors", "imu,gnss"}), "has no GNSS fixes"));
+  EXPECT_EQ(EntriesOf(folder.path()).size(), 1);
+}
+
+TEST_F(LocalizeCommand, ABadLogLeavesAnEarlierRunAlone) {
+  ASSERT_EQ(Localize().status, 0);
+  const std::string earlier = Trajectory();
+  const std::string sound = ContentOf(log);
+  std::string damaged = sound;
+  damaged[damaged.size() / 2] ^= 1;
+  for (const std::string& bytes :
+       {std::string(), sound.substr(0, sound.size() / 2), damaged, std::string("some text\n")}) {
+    WriteFile(log, bytes);
+    EXPECT_TRUE(FailsWith(Localize(), log + ": "));
+  }
+  std::filesystem::remove(log);
+  EXPECT_TRUE(FailsWith(Localize(), log + ": cannot open"));
+  EXPECT_THAT(EntriesOf(folder.path()), ElementsAre("run"));
+  EXPECT_EQ(Trajectory(), earlier);
+}
+
+TEST_F(LocalizeCommand, DoesNotReplaceAFolderWithOtherFilesInIt) {
+  std::filesystem::create_directory(run);
+  WriteFile(run + "/notes.txt", "mine");
+  EXPECT_TRUE(FailsWith(Localize(), "holds notes.txt"));
+  EXPECT_THAT(EntriesOf(run), ElementsAre("notes.txt"));
+}
+
+}  // namespace
+}  // namespace wayfix::test

@@ -1,0 +1,143 @@
+#include "wayfix/eval/trajectory_reader.h"
+
+#include <algorithm>
+#include <array>
+#include <cctype>
+#include <string>
+
+#include "wayfix/base/error.h"
+#include "wayfix/base/text.h"
+#include "wayfix/eval/run_format.h"
+#include "wayfix/geo/angle.h"
+
+namespace wayfix::eval {
+namespace {
+
+/// About 16 hours at 200 Hz.
+constexpr size_t kMaxTrajectoryBytes = size_t{2} << 30;
+
+enum Column : size_t {
+  kTime,
+  kStatus,
+  kLatitude,
+  kLongitude,
+  kHeight,
+  kHeading,
+  kSigmaEast,
+  kSigmaNorth,
+  kCorrelation,  // The columns from here on may be absent.
+  kBound,
+};
+constexpr std::array<std::string_view, 10> kColumnNames{
+    "time",        "status",       "latitude_deg",  "longitude_deg",          "height_m",
+    "heading_deg", "sigma_east_m", "sigma_north_m", "correlation_east_north", "horizontal_bound_m"};
+
+std::string Lowered(std::string_view text) {
+  std::string lowered(text);
+  for (char& letter : lowered) {
+    letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  }
+  return lowered;
+}
+
+/// In lower case, without quotes and without the white space around them.
+std::vector<std::string> SplitCells(std::string_view line, char separator) {
+  std::vector<std::string> cells(1);
+  bool quoted = false;
+  for (const char letter : Lowered(line)) {
+    if (letter == '"') {
+      quoted = !quoted;
+    } else if (letter == separator && !quoted) {
+      cells.emplace_back();
+    } else {
+      cells.back().push_back(letter);
+    }
+  }
+  for (std::string& cell : cells) cell = std::string(Trim(cell));
+  return cells;
+}
+
+/// Reads the rows under one header.
+class RowParser {
+ public:
+  explicit RowParser(std::string_view header)
+      : separator_(header[std::min(header.find_first_of(",;\t"), header.size() - 1)]) {
+    const std::vector<std::string> names = SplitCells(header, separator_);
+    for (size_t column = 0; column < kColumnNames.size(); ++column) {
+      const auto found = std::ranges::find(names, kColumnNames[column]);
+      if (found != names.end()) {
+        places_[column] = static_cast<size_t>(found - names.begin());
+        needed_cells_ = std::max(needed_cells_, *places_[column] + 1);
+      } else if (column < kCorrelation) {
+        throw Error("the header has no column '{}'", kColumnNames[column]);
+      }
+    }
+  }
+
+  TrajectoryRow Parse(std::string_view line) {
+    cells_ = SplitCells(line, separator_);
+    if (cells_.size() < needed_cells_) {
+      throw Error("it is cut short: it has {} values, not {}", cells_.size(), needed_cells_);
+    }
+    const auto* const status = std::ranges::find(kStatusNames, cells_[*places_[kStatus]]);
+    if (status == kStatusNames.end()) {
+      throw Error("the status is none of starting, good, degraded and lost");
+    }
+    TrajectoryRow row{.time = Time(FromSeconds(Number(kTime, 0, 7e9))), .status = *status};
+    if (row.status == "starting") return row;
+
+    row.position = {Radians(Number(kLatitude, -90, 90)), Radians(Number(kLongitude, -360, 360)),
+                    Number(kHeight, -1e5, 1e5)};
+    row.heading_rad = Radians(Number(kHeading, -360, 360));
+    row.sigma_east_m = Number(kSigmaEast, 1e-9, 1e30);
+    row.sigma_north_m = Number(kSigmaNorth, 1e-9, 1e30);
+    if (places_[kCorrelation]) row.correlation_east_north = Number(kCorrelation, -1, 1);
+    if (places_[kBound]) row.horizontal_bound_m = Number(kBound, 0, 1e30);
+    return row;
+  }
+
+ private:
+  double Number(Column column, double min, double max) {
+    std::string& cell = cells_[*places_[column]];
+    // With commas between the cells, "1,234" could be either kind of comma: that is refused.
+    if (separator_ != ',') std::ranges::replace(cell, ',', '.');
+    const std::optional<double> number = ParseNumber(cell);
+    if (!number || *number < min || *number > max) {
+      throw Error("{} is '{:.40}', but must be a plain number from {} to {}", kColumnNames[column],
+                  cell, min, max);
+    }
+    return *number;
+  }
+
+  char separator_;
+  std::array<std::optional<size_t>, kColumnNames.size()> places_;
+  size_t needed_cells_ = 0;
+  std::vector<std::string> cells_;
+};
+
+}  // namespace
+
+std::vector<TrajectoryRow> ReadTrajectory(const std::filesystem::path& path) {
+  const std::string text = ReadTextFile(path, kMaxTrajectoryBytes);
+  std::optional<RowParser> parser;
+  std::vector<TrajectoryRow> rows;
+  size_t line_number = 0;
+  try {
+    for (const std::string_view line : Split(text, '\n')) {
+      ++line_number;
+      if (line.find_first_not_of(",;\t \"") == std::string_view::npos) continue;
+      if (parser) {
+        rows.push_back(parser->Parse(line));
+      } else if (Lowered(line).find(kColumnNames[kLatitude]) != std::string::npos) {
+        parser.emplace(line);
+      }
+    }
+  } catch (const Error& error) {
+    throw Error("{}: line {}: {}", path.string(), line_number, error.what());
+  }
+  if (!parser) throw Error("{}: is no trajectory: no header names latitude_deg", path.string());
+  if (rows.empty()) throw Error("{}: has no rows under its header", path.string());
+  return rows;
+}
+
+}  // namespace wayfix::eval

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+
+#include "wayfix/geo/trajectory.h"
+
+// The TUM trajectory format: "time x y z qx qy qz qw". Here the frame is Cartesian, with the east,
+// north and up of one origin, and the body's axes are right, forward and up.
+
+namespace wayfix::eval {
+
+/// Unix seconds with all nine decimals. `time` is not before 1970.
+std::string FormatUnixSeconds(Time time);
+
+/// Comment lines that state the frame.
+std::string TumHeader(const Geodetic& origin);
+
+std::string TumLine(const Geodetic& origin, const TimedPose& timed);
+
+}  // namespace wayfix::eval

@@ -1,0 +1,145 @@
+#include "wayfix/cli/eval.h"
+
+#include <spdlog/spdlog.h>
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+
+#include "wayfix/base/error.h"
+#include "wayfix/base/file.h"
+#include "wayfix/base/text.h"
+#include "wayfix/eval/run_format.h"
+#include "wayfix/eval/score.h"
+#include "wayfix/eval/tum.h"
+#include "wayfix/io/log_reader.h"
+
+namespace wayfix::cli {
+namespace {
+
+constexpr size_t kMaxSummaryBytes = size_t{1} << 20;
+
+/// What eval needs of summary.json. A trajectory from another program has none.
+struct RunFacts {
+  std::optional<size_t> rows;
+  bool used_gnss = false;
+};
+
+RunFacts ReadRunFacts(const std::filesystem::path& path) {
+  std::error_code ignored;
+  if (!std::filesystem::exists(path, ignored)) return {};
+  const std::string text = ReadTextFile(path, kMaxSummaryBytes);
+  try {
+    const auto summary = nlohmann::ordered_json::parse(text);
+    const auto version = summary.at("format_version").get<size_t>();
+    if (version > eval::kRunFormatVersion) {
+      throw Error("{}: is a run of format version {}, and this wayfix reads up to {}; upgrade it",
+                  path.string(), version, eval::kRunFormatVersion);
+    }
+    RunFacts facts{.rows = summary.at("rows").get<size_t>()};
+    for (const auto& sensor : summary.at("sensors")) facts.used_gnss |= sensor == "gnss";
+    return facts;
+  } catch (const nlohmann::ordered_json::exception&) {
+    throw Error("{}: is cut short, or is not the summary of a run", path.string());
+  }
+}
+
+void WriteReferenceTum(const std::string& path, const std::vector<eval::TrajectoryRow>& rows,
+                       const Trajectory& reference) {
+  const Geodetic origin = std::ranges::find_if(rows, [](const eval::TrajectoryRow& row) {
+                            return row.status != "starting";
+                          })->position;
+  OutputFile file(path);
+  file.Write(eval::TumHeader(origin));
+  for (const TimedPose& pose : reference.poses()) file.Write(eval::TumLine(origin, pose));
+  file.Commit();
+}
+
+size_t RowsWithStatus(const eval::Score& score, std::string_view status) {
+  const auto found = score.rows_by_status.find(status);
+  return found == score.rows_by_status.end() ? 0 : found->second;
+}
+
+void PrintScoreJson(const eval::Score& score, bool circular) {
+  const auto or_null = [](std::optional<double> value) {
+    return value ? nlohmann::ordered_json(*value) : nlohmann::ordered_json();
+  };
+  nlohmann::ordered_json json;
+  json["rows"] = score.rows;
+  json["scored_rows"] = score.scored_rows;
+  json["horizontal_rms_m"] = score.horizontal_rms_m;
+  json["horizontal_max_m"] = score.horizontal_max_m;
+  json["longitudinal_rms_m"] = score.longitudinal_rms_m;
+  json["lateral_rms_m"] = score.lateral_rms_m;
+  json["share_under_30_cm"] = score.share_under_30_cm;
+  json["vertical_rms_m"] = score.vertical_rms_m;
+  json["heading_rms_deg"] = score.heading_rms_deg;
+  json["heading_max_deg"] = score.heading_max_deg;
+  json["nees"] = score.nees;
+  json["share_inside_bound"] = or_null(score.share_inside_bound);
+  json["good_horizontal_max_m"] = or_null(score.good_horizontal_max_m);
+  for (const std::string_view status : eval::kStatusNames) {
+    json["rows_by_status"][std::string(status)] = RowsWithStatus(score, status);
+  }
+  json["fixes_repeat_reference"] = circular;
+  fmt::print("{}\n", json.dump(2));
+}
+
+void PrintScoreTable(const eval::Score& score) {
+  const auto line = [](std::string_view name, double value, int decimals, std::string_view unit) {
+    fmt::print("{:<26}{:>9.{}f}{}\n", name, value, decimals, unit);
+  };
+  line("horizontal RMS", score.horizontal_rms_m, 3, " m");
+  line("horizontal maximum", score.horizontal_max_m, 3, " m");
+  line("longitudinal RMS", score.longitudinal_rms_m, 3, " m");
+  line("lateral RMS", score.lateral_rms_m, 3, " m");
+  line("under 0.3 m", 100 * score.share_under_30_cm, 2, " %");
+  line("vertical RMS", score.vertical_rms_m, 3, " m");
+  line("heading RMS", score.heading_rms_deg, 3, " deg");
+  line("heading maximum", score.heading_max_deg, 3, " deg");
+  line("NEES (1 is consistent)", score.nees, 2, "");
+  if (score.share_inside_bound) line("inside the bound", 100 * *score.share_inside_bound, 2, " %");
+  if (score.good_horizontal_max_m)
+    line("maximum while good", *score.good_horizontal_max_m, 3, " m");
+  fmt::print("scored {} of {} rows", score.scored_rows, score.rows);
+  for (const std::string_view status : eval::kStatusNames) {
+    if (const size_t rows = RowsWithStatus(score, status)) fmt::print(", {} {}", rows, status);
+  }
+  fmt::print("\n");
+}
+
+}  // namespace
+
+void Eval(const EvalArguments& arguments) {
+  std::filesystem::path trajectory = arguments.run;
+  RunFacts facts;
+  std::error_code ignored;
+  if (std::filesystem::is_directory(trajectory, ignored)) {
+    facts = ReadRunFacts(trajectory / eval::kSummaryFile);
+    trajectory /= eval::kTrajectoryFile;
+  }
+  const std::vector<eval::TrajectoryRow> rows = eval::ReadTrajectory(trajectory);
+  if (facts.rows && rows.size() < *facts.rows) {
+    throw Error("{}: is cut short: it has {} of the run's {} rows; name the file to score a part",
+                trajectory.string(), rows.size(), *facts.rows);
+  }
+  const LogReader log(arguments.reference);
+  const Trajectory reference = log.ReadReferenceTrajectory();
+  const eval::Score score = eval::ScoreRun(rows, reference);
+  if (score.scored_rows == 0) {
+    throw Error("{}: its reference poses cover none of the times in {}; is it the run's own log?",
+                arguments.reference, trajectory.string());
+  }
+  if (!arguments.reference_tum.empty()) WriteReferenceTum(arguments.reference_tum, rows, reference);
+
+  const bool circular = facts.used_gnss && log.header().fixes_repeat_reference();
+  if (arguments.json) {
+    PrintScoreJson(score, circular);
+  } else {
+    PrintScoreTable(score);
+  }
+  if (circular) {
+    spdlog::warn("the run's GNSS fixes are the reference itself: this is no measure of accuracy");
+  }
+}
+
+}  // namespace wayfix::cli

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <CLI/CLI.hpp>
+#include <string>
+
+#include "wayfix/base/error.h"
+#include "wayfix/cli/configuration.h"
+#include "wayfix/io/slice.h"
+
+// Options that several commands have.
+
+namespace wayfix::cli {
+
+inline void AddConfigOptions(CLI::App& command, ConfigArguments& arguments) {
+  command.add_option("--config", arguments.file, "Settings, as `wayfix config` prints them")
+      ->type_name("FILE");
+  command.add_option("--set", arguments.assignments, "One setting; may be given many times")
+      ->type_name("KEY=VALUE")
+      ->allow_extra_args(false);
+}
+
+inline void AddSweepsOption(CLI::App& command, Slice& sweeps) {
+  const auto parse = [&sweeps](const std::string& text) {
+    try {
+      sweeps = Slice::Parse(text);
+    } catch (const Error& error) {
+      throw CLI::ValidationError("--sweeps", error.what());
+    }
+  };
+  command
+      .add_option_function<std::string>("--sweeps", parse,
+                                        "The sweeps to use, as a Python slice such as 1::2")
+      ->type_name("SLICE");
+}
+
+}  // namespace wayfix::cli

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "wayfix/cli/configuration.h"
+#include "wayfix/io/slice.h"
+
+namespace wayfix::cli {
+
+struct LocalizeArguments {
+  std::string log;
+  std::string run;
+  std::string map;
+  /// Empty means all that the log and the map allow.
+  std::vector<std::string> sensors;
+  Slice sweeps;
+  std::string start = "auto";
+  std::string backend = "auto";
+  ConfigArguments config;
+};
+
+void Localize(const LocalizeArguments& arguments);
+
+}  // namespace wayfix::cli
