@@ -17,8 +17,4 @@ std::string FormatConfiguration(Configuration configuration) {
   return ConfigBinding(v1::Config::default_instance(), ListSettings(configuration)).Print();
 }
 
-void PrintConfiguration(const ConfigArguments& arguments) {
-  fmt::print("{}", FormatConfiguration(LoadConfiguration(arguments)));
-}
-
 }  // namespace wayfix::cli

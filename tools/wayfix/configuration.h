@@ -1,26 +1,26 @@
 #pragma once
 
 #include <string>
-#include <vector>
 
+#include "wayfix/cli/config.h"
 #include "wayfix/fusion/options.h"
+#include "wayfix/lidar/options.h"
+#include "wayfix/map/builder.h"
 
 namespace wayfix::cli {
 
 /// Every setting of the program: the twin of v1::Config.
 struct Configuration {
   FusionOptions fusion;
+  MatcherOptions lidar;
+  MapOptions map;
 
   template <typename Visitor>
   void Describe(Visitor& visit) {
     visit("fusion", fusion);
+    visit("lidar", lidar);
+    visit("map", map);
   }
-};
-
-/// --config and --set.
-struct ConfigArguments {
-  std::string file;
-  std::vector<std::string> assignments;
 };
 
 /// The defaults, then the file, then each assignment. Throws an Error that names a bad setting.
@@ -28,8 +28,5 @@ Configuration LoadConfiguration(const ConfigArguments& arguments);
 
 /// Every setting, as a file that --config reads.
 std::string FormatConfiguration(Configuration configuration);
-
-/// `wayfix config`.
-void PrintConfiguration(const ConfigArguments& arguments);
 
 }  // namespace wayfix::cli

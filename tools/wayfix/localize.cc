@@ -6,6 +6,8 @@
 #include <memory>
 
 #include "wayfix/base/error.h"
+#include "wayfix/cli/configuration.h"
+#include "wayfix/cli/open_matcher.h"
 #include "wayfix/cli/progress.h"
 #include "wayfix/cli/run_writer.h"
 #include "wayfix/fusion/health.h"
@@ -122,9 +124,10 @@ void Localize(const LocalizeArguments& arguments) {
   RunWriter run(arguments.run);
 
   RunSetup setup{.start = arguments.start, .configuration = FormatConfiguration(configuration)};
-  std::unique_ptr<SweepMatcher> matcher;
+  std::unique_ptr<Matcher> matcher;
   if (choice.lidar) {
-    throw Error("{}: this build has no LiDAR matcher", arguments.map);
+    matcher = OpenMatcher(arguments.map, configuration.lidar, ToLidarRig(log.rig()).value(),
+                          arguments.backend);
     setup.sensors.emplace_back("lidar");
   }
   setup.sensors.emplace_back("imu");
@@ -136,6 +139,8 @@ void Localize(const LocalizeArguments& arguments) {
     throw Error("{}: the localizer never started: {}{}", arguments.log, reason,
                 initial ? "" : "; try --start reference");
   }
+  // Asked last, since the matcher leaves a GPU that fails.
+  if (matcher) setup.backend = matcher->backend().name();
   run.Commit(setup, localizer.counts());
   PrintRunSummary(arguments.run, run, localizer.counts());
 }

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "wayfix/cli/configuration.h"
+#include "wayfix/cli/config.h"
 #include "wayfix/io/slice.h"
 
 namespace wayfix::cli {

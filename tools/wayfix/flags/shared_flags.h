@@ -4,7 +4,7 @@
 #include <string>
 
 #include "wayfix/base/error.h"
-#include "wayfix/cli/configuration.h"
+#include "wayfix/cli/config.h"
 #include "wayfix/io/slice.h"
 
 // Options that several commands have.
