@@ -128,12 +128,12 @@ Verdict DelayBuffer::Apply(const Measurement& measurement, FusedState& state) co
   const Sensor sensor = measurement.sensor();
   const ins::Observation observation = std::visit(
       [&](const auto& value) { return ins::Observe(state.filter.nav, value); }, measurement.value);
-  const bool was_lost = HorizontalBound(state.filter) > options_.health.lost_bound_m;
+  const bool was_vague = HorizontalBound(state.filter) > options_.health.vague_bound_m;
   const ins::Aid aid = sensor == Sensor::kLidar ? ins::Aid::kLidar : ins::Aid::kGnss;
   const ins::GateResult result =
       state.gate.Apply(options_.gate, model_.imu, aid, observation, state.filter);
-  // A filter that is lost lets anything through its gate.
-  if (was_lost || result.verdict == ins::GateVerdict::kReset) state.last_upset = measurement.time;
+  // A vague filter lets a false measurement through its gate as readily as a true one.
+  if (was_vague || result.verdict == ins::GateVerdict::kReset) state.last_upset = measurement.time;
   return {sensor, measurement.time, ToOutcome(result.verdict), result.innovation};
 }
 

@@ -37,7 +37,11 @@ Testimony HearSensors(const ins::GateOptions& options, const FusedState& state) 
     // Against another sensor's word, a lone outlier or an old quarrel counts for nothing.
     const bool insists =
         record->refusals > 1 && ToSeconds(now - record->last_refusal) <= options.support_s;
-    if (record->refusals == 0 || (vouched_for && !insists)) continue;
+    const bool overruled =
+        vouched_for || std::ranges::any_of(records, [&](const ins::Record* other) {
+          return other->last_used > record->last_refusal;
+        });
+    if (record->refusals == 0 || (overruled && !insists)) continue;
     const double distance_m = std::hypot(record->residual[0], record->residual[1]);
     testimony.disputed_m =
         std::max(testimony.disputed_m.value_or(0), distance_m + kBoundSigmas * record->sigma_m);
@@ -57,10 +61,10 @@ Health Judge(const HealthOptions& options, const FusedState& state, const Testim
             "the measurements contradict the pose"};
   }
   if (!testimony.supported) return {v1::Estimate::DEGRADED, "coasting on the IMU alone"};
-  if (state.last_upset && ToSeconds(state.filter.nav.time - *state.last_upset) < options.settle_s) {
-    return {v1::Estimate::DEGRADED, "settling after a start or a reset"};
-  }
   if (bound_m > options.good_bound_m) return {v1::Estimate::DEGRADED, "the position is uncertain"};
+  if (state.last_upset && ToSeconds(state.filter.nav.time - *state.last_upset) < options.settle_s) {
+    return {v1::Estimate::DEGRADED, "waiting for measurements to bear out a new pose"};
+  }
   if (Degrees(heading_sigma_rad) > options.good_heading_sigma_deg) {
     return {v1::Estimate::DEGRADED, "the heading is uncertain"};
   }

@@ -101,8 +101,10 @@ struct HealthOptions {
   double good_bound_m = 0.5;
   double lost_bound_m = 10;
   double good_heading_sigma_deg = 1;
-  /// After a start from motion, a reset or being lost, measurements must agree for this long.
+  /// After a start from motion, a reset, or a measurement that met a bound over `vague_bound_m`,
+  /// later measurements must agree for this long.
   double settle_s = 1;
+  double vague_bound_m = 2;
 
   template <typename Visitor>
   void Describe(Visitor& visit) {
@@ -110,6 +112,7 @@ struct HealthOptions {
     visit("lost_bound_m", lost_bound_m, Range{0.01, 1000});
     visit("good_heading_sigma_deg", good_heading_sigma_deg, Range{0.01, 30});
     visit("settle_s", settle_s, Range{0, 60});
+    visit("vague_bound_m", vague_bound_m, Range{0.01, 1000});
   }
 
   void Check() const {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <ranges>
 #include <utility>
 
 #include "wayfix/geo/angle.h"
@@ -108,14 +109,14 @@ std::optional<ins::FilterState> MotionStarter::AddImu(const ins::ImuSample& samp
 
   // The shortest run that serves has the least manoeuvring in it.
   const Measurement& last = fixes_.rbegin()->second;
-  for (auto first = fixes_.rbegin(); first != fixes_.rend(); ++first) {
-    if (ToSeconds(last.time - first->first) < options_.min_span_s) continue;
-    std::optional<Travel> travel = TravelFromVelocities(first->second, last);
-    if (!travel) travel = TravelFromPositions(first->second, last);
+  for (const auto& [since, first] : std::views::reverse(fixes_)) {
+    if (ToSeconds(last.time - since) < options_.min_span_s) continue;
+    std::optional<Travel> travel = TravelFromVelocities(first, last);
+    if (!travel) travel = TravelFromPositions(first, last);
     if (travel && travel->speed_mps >= options_.min_speed_mps &&
         std::abs(travel->acceleration_mps2) <= kMaxAccelerationMps2 &&
         Degrees(travel->course_sigma_rad) <= options_.max_course_sigma_deg) {
-      return StateFrom(*travel, first->first, last);
+      return StateFrom(*travel, since, last);
     }
   }
   return std::nullopt;

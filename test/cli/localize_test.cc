@@ -1,5 +1,7 @@
 #include <gmock/gmock.h>
 
+#include <algorithm>
+
 #include "wayfix/base/file.h"
 #include "wayfix/base/text.h"
 #include "wayfix/io/log_reader.h"
@@ -118,6 +120,66 @@ TEST_F(LocalizeCommand, DoesNotReplaceAFolderWithOtherFilesInIt) {
   WriteFile(run + "/notes.txt", "mine");
   EXPECT_TRUE(FailsWith(Localize(), "holds notes.txt"));
   EXPECT_THAT(EntriesOf(run), ElementsAre("notes.txt"));
+}
+
+/// The cells of one column of a CSV file whose rows must all be as long as its header.
+std::vector<std::string> ColumnOf(const std::string& path, std::string_view name) {
+  const std::string text = ContentOf(path);
+  const std::vector<std::string_view> lines = Split(Trim(text), '\n');
+  const std::vector<std::string_view> names = Split(lines.front(), ',');
+  std::vector<std::string> column;
+  for (size_t i = 1; i < lines.size(); ++i) {
+    const std::vector<std::string_view> cells = Split(lines[i], ',');
+    EXPECT_EQ(cells.size(), names.size()) << lines[i];
+    column.emplace_back(cells.at(std::ranges::find(names, name) - names.begin()));
+  }
+  return column;
+}
+
+TEST_F(LocalizeCommand, GivesEachSweepARowWithItsFate) {
+  log = Fixture("io/data/log_v1.mcap");
+  const std::string map = folder / "map";
+  OutputOf({"map", "build", log, "-o", map});
+  ASSERT_EQ(Localize({"--map", map, "--start", "reference", "--backend", "cpu"}).status, 0);
+  EXPECT_THAT(ColumnOf(run + "/sweeps.csv", "outcome"),
+              ElementsAre("before_start", "no_match", "no_match"));
+  EXPECT_THAT(ColumnOf(run + "/sweeps.csv", "match"),
+              ElementsAre("", "too_few_points", "too_few_points"));
+  EXPECT_THAT(ContentOf(run + "/summary.json"), HasSubstr(R"("backend": "cpu")"));
+  EXPECT_TRUE(FailsWith(Localize({"--map", map, "--sweeps", "7:"}), "takes none of its 3 sweeps"));
+  EXPECT_TRUE(FailsWith(Localize({"--map", folder / "none"}), folder / "none"));
+}
+
+TEST_F(LocalizeCommand, ReportsTheMatchesOfARealDrive) {
+  const std::filesystem::path drive = Recording("kitti/2011_09_26/2011_09_26_drive_0060_sync");
+  WAYFIX_NEED_RECORDING(drive);
+  const std::string map = folder / "map";
+  OutputOf({"import", "kitti", drive, "-o", log});
+  OutputOf({"map", "build", log, "-o", map, "--sweeps", "0:6:2"});
+  ASSERT_EQ(Localize({"--map", map, "--start", "reference", "--sweeps", "1:6:2"}).status, 0);
+  EXPECT_THAT(ColumnOf(run + "/sweeps.csv", "sweep"), ElementsAre("1", "3", "5"));
+  EXPECT_THAT(ColumnOf(run + "/sweeps.csv", "outcome"), ElementsAre("used", "used", "used"));
+  for (const std::string& shift_m : ColumnOf(run + "/sweeps.csv", "shift_east_m")) {
+    EXPECT_NEAR(ParseNumber(shift_m).value(), 0, 0.03);
+  }
+}
+
+TEST_F(LocalizeCommand, StatesNoPoseBetweenARestartAndTheNextStart) {
+  Scenario{.duration_s = 12, .lidar = false}.WriteLog(log);
+  LogReader reader(log);
+  LogWriter writer(log, reader.header());
+  for (const v1::ReferencePose& pose : reader.ReadReferencePoses()) writer.Write(pose);
+  for (v1::Frame frame; reader.Next(frame);) {
+    const double time_s = ToSeconds(FromUnixNanoseconds(ArrivalOf(frame)) - TrueMotion().start);
+    if (time_s < 3 || time_s > 9) writer.Write(frame);
+  }
+  writer.Commit();
+  EXPECT_THAT(Localize().err, HasSubstr("restarts: 1"));
+  const std::vector<std::string> latitudes = ColumnOf(run + "/trajectory.csv", "latitude_deg");
+  const std::string score = OutputOf({"eval", run, "--reference", log, "--json"});
+  EXPECT_GT(JsonNumber(score, "starting"), 50);
+  EXPECT_EQ(JsonNumber(score, "starting"), std::ranges::count(latitudes, ""));
+  EXPECT_EQ(JsonNumber(score, "share_inside_bound"), 1);
 }
 
 }  // namespace

@@ -151,6 +151,26 @@ TEST(Localizer, GoesFromGoodToDegradedToLostWhileCoasting) {
   EXPECT_GT(run.Count(Sensor::kLidar, Outcome::kPriorTooUncertain), 50);
 }
 
+TEST(Localizer, OneMatchDoesNotMakeAVaguePoseGood) {
+  const ScenarioRun run =
+      Scenario{.duration_s = 8, .lidar_fault = Silence(0, 5), .gnss_sigma_m = 0.7}.Run();
+  ASSERT_GT(run.At(5).estimate.horizontal_bound_m(), 2);
+  EXPECT_LT(run.At(5.5).estimate.horizontal_bound_m(), 0.5);
+  EXPECT_EQ(run.At(5.5).estimate.status(), v1::Estimate::DEGRADED);
+  EXPECT_EQ(run.At(7).estimate.status(), v1::Estimate::GOOD);
+}
+
+TEST(Localizer, ForgetsAFalseFixThatTheLidarHasOverruled) {
+  const Fault jump_then_silence = [](double time_s) {
+    return time_s < 3 ? Offset(2, 3, 50)(time_s) : std::nullopt;
+  };
+  const ScenarioRun run =
+      Scenario{.duration_s = 10, .lidar_fault = Silence(7, 10), .gnss_fault = jump_then_silence}
+          .Run();
+  EXPECT_EQ(run.At(9).estimate.reason(), "coasting on the IMU alone");
+  EXPECT_LT(run.At(9).estimate.horizontal_bound_m(), 1);
+}
+
 TEST(Localizer, DoesNotAverageAwayTheOffsetOfCodeFixes) {
   const ScenarioRun run = Scenario{.duration_s = 60,
                                    .lidar = false,
