@@ -8,6 +8,10 @@ namespace wayfix::gpu {
 /// On the device a texel is one word, so that it takes one load: the weight in the lowest byte, the
 /// intensity in the next, and the altitude in the high half. An empty texel is 0.
 struct PackedTexels {
+  /// After the window come enough empty texels for a whole search.
+  static constexpr uint32_t kEmptyStart = window::kStorageSize;
+  static constexpr uint32_t kSize = kEmptyStart + window::kRepeatedSlots;
+
   const uint32_t* words;
 
   static uint32_t Pack(Texel texel) {
@@ -82,7 +86,7 @@ class DeviceMap {
 
   Stream stream_ = MakeStream();
   Event updated_ = MakeEvent();
-  DeviceArray<uint32_t> words_ = AllocateZeros<uint32_t>(window::kStorageSize, stream_.get());
+  DeviceArray<uint32_t> words_ = AllocateZeros<uint32_t>(PackedTexels::kSize, stream_.get());
   PinnedArray<StagedBlock> host_blocks_ = AllocatePinned<StagedBlock>(kBlocks);
   DeviceArray<StagedBlock> device_blocks_ = AllocateOnDevice<StagedBlock>(kBlocks);
 };

@@ -34,7 +34,7 @@ struct OffsetSums {
 struct alignas(16) ChunkCell {
   uint32_t first_slot;
   uint32_t minus_intensity;
-  uint32_t weight;  ///< 0 if the cell takes no part.
+  uint32_t weight;
   uint32_t shifted_altitude;
 };
 
@@ -46,11 +46,12 @@ struct TermLimits {
 
 /// One term each of equations 6 and 7. A dot product with a one-hot vector picks a byte out of the
 /// texel and adds to it in a single instruction.
-__device__ __forceinline__ void Compare(const ChunkCell& seen, uint32_t mapped, TermLimits limits,
+__device__ __forceinline__ void Compare(const ChunkCell& seen, uint32_t mapped,
+                                        uint32_t shifted_rise, TermLimits limits,
                                         uint32_t& intensity, uint32_t& altitude_and_overlap) {
   const uint32_t difference = __dp4a(mapped, 0x100U, seen.minus_intensity);
   const uint32_t weight = __dp4a(mapped, 0x1U, seen.weight);
-  const int rise_cm = static_cast<int>(mapped - seen.shifted_altitude) >> 16;
+  const int rise_cm = static_cast<int>(mapped - seen.shifted_altitude - shifted_rise) >> 16;
   if (mapped != 0) {
     intensity += Lesser(difference * difference * weight, limits.intensity);
     altitude_and_overlap +=
@@ -59,7 +60,7 @@ __device__ __forceinline__ void Compare(const ChunkCell& seen, uint32_t mapped, 
 }
 
 /// blockIdx.x strides over the chunks, and blockIdx.y chooses the strips.
-__global__ void __launch_bounds__(kScoreThreads)
+__global__ void __launch_bounds__(kScoreThreads, 3)
     ScoreOffsets(const Job* job, const SweepCell* cells, PackedTexels map, SearchSettings search,
                  TermLimits limits, OffsetSums* sums) {
   __shared__ ChunkCell chunk[kChunkCells];
@@ -69,10 +70,15 @@ __global__ void __launch_bounds__(kScoreThreads)
   const int strip = blockIdx.y * kStripsPerBlock + lane;
   const int column = strip % search.side;
   const int first_row = strip / search.side * kStripRows;
-  const bool has_strip = first_row < search.side;
-  const uint32_t* const strip_words =
-      map.words + (has_strip ? first_row : 0) * window::kPitch + column;
+  const uint32_t strip_offset = first_row < search.side ? first_row * window::kPitch + column : 0;
   const unsigned count = job->registration.cells;
+  uint32_t shifted_rise[kStripRows];
+#pragma unroll
+  for (int row = 0; row < kStripRows; ++row) {
+    const int rise_cm =
+        GradeRiseCm(job->registration.correction, search.side, column, first_row + row);
+    shifted_rise[row] = static_cast<uint32_t>(rise_cm) << 16;
+  }
 
   for (unsigned first = blockIdx.x * kChunkCells; first < count; first += gridDim.x * kChunkCells) {
     if (threadIdx.x < kChunkCells) {
@@ -80,21 +86,23 @@ __global__ void __launch_bounds__(kScoreThreads)
       const SearchCell cell = index < count ? ToSearchCell(cells[index], job->request,
                                                            job->registration.correction, search)
                                             : SearchCell{};
-      chunk[threadIdx.x] = {cell.first_slot, 0U - cell.texel.intensity, cell.texel.weight,
+      // A cell that takes no part is laid on empty texels, which spares the loop a branch.
+      chunk[threadIdx.x] = {cell.texel.weight != 0 ? cell.first_slot : PackedTexels::kEmptyStart,
+                            0U - cell.texel.intensity, cell.texel.weight,
                             uint32_t{cell.texel.altitude_cm} << 16};
     }
     __syncthreads();
 
     uint32_t intensity[kStripRows] = {};
     uint32_t altitude_and_overlap[kStripRows] = {};
-    for (int index = group; index < kChunkCells; index += kScoreGroups) {
-      const ChunkCell seen = chunk[index];
-      if (seen.weight == 0) continue;
-      const uint32_t* const words = strip_words + seen.first_slot;
+#pragma unroll 4
+    for (int turn = 0; turn < kChunkCells / kScoreGroups; ++turn) {
+      const ChunkCell seen = chunk[turn * kScoreGroups + group];
+      const uint32_t* const words = map.words + (strip_offset + seen.first_slot);
 #pragma unroll
       for (int row = 0; row < kStripRows; ++row) {
-        Compare(seen, __ldg(words + row * window::kPitch), limits, intensity[row],
-                altitude_and_overlap[row]);
+        Compare(seen, __ldg(words + row * window::kPitch), shifted_rise[row], limits,
+                intensity[row], altitude_and_overlap[row]);
       }
     }
 #pragma unroll

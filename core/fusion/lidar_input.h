@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "wayfix/map/lidar_rig.h"
-#include "wayfix/map/sweep.h"
+#include "wayfix/sweep/sweep_view.h"
 #include "wayfix/v1/rig.pb.h"
 #include "wayfix/v1/sensors.pb.h"
 

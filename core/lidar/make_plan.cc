@@ -63,7 +63,8 @@ Plan MakePlan(const MatcherOptions& options) {
                     .max_kappa = static_cast<float>(histogram.max_kappa),
                     .second_peak_ratio = static_cast<float>(histogram.second_peak_ratio),
                     .peak_radius = histogram.peak_radius_cells,
-                    .covariance_from_posterior = histogram.covariance_from_posterior},
+                    .covariance_from_posterior = histogram.covariance_from_posterior,
+                    .interpolate_ridges = histogram.interpolate_ridges},
       .refinement_steps = RefinementSteps(options.alignment)};
 }
 

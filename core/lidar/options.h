@@ -59,8 +59,8 @@ struct SearchOptions {
   template <typename Visitor>
   void Describe(Visitor& visit) {
     visit("window_cells", window_cells, Range{7, window::kMaxSearchSide});
-    visit("intensity_sigma_floor", intensity_sigma_floor, Range{2, 100});
-    visit("max_intensity_cost", max_intensity_cost, Range{1, 1e5});
+    visit("intensity_sigma_floor", intensity_sigma_floor, Range{5, 100});
+    visit("max_intensity_cost", max_intensity_cost, Range{4, 1e5});
     visit("max_altitude_difference_m", max_altitude_difference_m, Range{0.05, 2.55});
   }
 
@@ -86,6 +86,7 @@ struct HistogramOptions {
   double second_peak_ratio = 0.9;
   int peak_radius_cells = 2;
   bool covariance_from_posterior = false;
+  bool interpolate_ridges = true;
 
   template <typename Visitor>
   void Describe(Visitor& visit) {
@@ -103,6 +104,7 @@ struct HistogramOptions {
     visit("second_peak_ratio", second_peak_ratio, Range{0.01, 1});
     visit("peak_radius_cells", peak_radius_cells, Range{0, 10});
     visit("covariance_from_posterior", covariance_from_posterior);
+    visit("interpolate_ridges", interpolate_ridges);
   }
 };
 

@@ -18,11 +18,14 @@ double BlindVariance(const MatcherOptions& options) {
 /// The window cuts the likelihood off, and is centred on the filter's own prediction. So along a
 /// featureless corridor equation 12 would confirm that prediction, sweep after sweep. This takes
 /// the window's share of the information out again.
-double WithoutWindowM2(double variance, double blind_variance) {
+double WithoutWindowM2(double variance, const MatcherOptions& options) {
   constexpr double kBlindM2 = 30 * 30;
-  const double measured_share = 1 - variance / blind_variance;
+  const double measured_share = 1 - variance / BlindVariance(options);
   if (measured_share <= 0) return kBlindM2;
-  return std::min(Square<double>(kCellSizeM) * std::max(variance, 0.0) / measured_share, kBlindM2);
+  // A peak shared among neighbouring cells is doubt that the refinement resolves.
+  const double resolved = options.alignment.refine ? 0.4 : 0;
+  const double remaining = std::max(variance - resolved, 0.0);
+  return std::min(Square<double>(kCellSizeM) * remaining / measured_share, kBlindM2);
 }
 
 }  // namespace
@@ -55,8 +58,8 @@ Eigen::Matrix<double, 6, 6> Covariance(const Registration& registration, double 
   const double half_sum = (spread.east_east + spread.north_north) / 2.0;
   const double half_difference = (spread.east_east - spread.north_north) / 2.0;
   const double stretch = std::hypot(half_difference, spread.east_north);
-  const double major_m2 = WithoutWindowM2(half_sum + stretch, BlindVariance(options));
-  const double minor_m2 = WithoutWindowM2(half_sum - stretch, BlindVariance(options));
+  const double major_m2 = WithoutWindowM2(half_sum + stretch, options);
+  const double minor_m2 = WithoutWindowM2(half_sum - stretch, options);
   const double major_rad = std::atan2(spread.east_north, half_difference) / 2 - convergence_rad;
   const Eigen::Vector2d major_axis(std::cos(major_rad), std::sin(major_rad));
 
@@ -68,7 +71,8 @@ Eigen::Matrix<double, 6, 6> Covariance(const Registration& registration, double 
       Eigen::Rotation2Dd(-convergence_rad) *
       Eigen::Vector2d(registration.correction.east_m - search.east * kCellSizeM,
                       registration.correction.north_m - search.north * kCellSizeM);
-  if (refined_m.norm() > kCellSizeM) horizontal_m2 += refined_m * refined_m.transpose();
+  const double beyond_cell = std::max(0.0, 1 - kCellSizeM / refined_m.norm());
+  horizontal_m2 += Square(beyond_cell) * refined_m * refined_m.transpose();
 
   // The heading is known from features at a distance, and no better than they are placed.
   constexpr double kFeatureRangeM = 15;

@@ -58,9 +58,13 @@ void MapBuilder::ParkTilesFarFrom(GridIndex tile) {
   }
 }
 
-void MapBuilder::Write(MapWriter& writer) const {
+void MapBuilder::Write(MapWriter& writer, const std::function<void(double)>& on_progress) const {
   if (points_ == 0) throw Error("no sweep has a point within range, so there is nothing to map");
-  for (const auto& [index, sums] : tiles_) writer.Add(index, sums.Statistics());
+  double done = 0;
+  for (const auto& [index, sums] : tiles_) {
+    writer.Add(index, sums.Statistics());
+    if (on_progress) on_progress(++done / tiles_.size());
+  }
   writer.Commit(*grid_, sweeps_, points_);
 }
 

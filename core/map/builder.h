@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <map>
 #include <optional>
 
@@ -30,8 +31,9 @@ class MapBuilder {
   /// Throws an Error if the sweep is too large, or its pose is senseless or too far from the grid.
   void Add(const SweepView& sweep, const Motion& motion, const LidarRig& rig);
 
-  /// Writes the map and commits it. Throws an Error if no point was kept.
-  void Write(MapWriter& writer) const;
+  /// Writes the map and commits it. Throws an Error if no point was kept. `on_progress` hears
+  /// the share that is done.
+  void Write(MapWriter& writer, const std::function<void(double)>& on_progress = nullptr) const;
 
   uint64_t sweeps() const { return sweeps_; }
   uint64_t invalid_points() const { return invalid_points_; }

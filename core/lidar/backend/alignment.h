@@ -49,6 +49,9 @@ struct NormalEquations {
 struct AlignmentSums {
   NormalEquations horizontal;  ///< East, north and yaw.
   NormalEquations vertical;    ///< Height, slope east and slope north.
+  /// The map's rise per metre, with the weights of `vertical`.
+  float grade_east;
+  float grade_north;
   float cells;
   float map_intensity;
   float sweep_intensity;
@@ -57,6 +60,8 @@ struct AlignmentSums {
   WAYFIX_HOST_DEVICE AlignmentSums operator+(const AlignmentSums& other) const {
     return {horizontal + other.horizontal,
             vertical + other.vertical,
+            grade_east + other.grade_east,
+            grade_north + other.grade_north,
             cells + other.cells,
             map_intensity + other.map_intensity,
             sweep_intensity + other.sweep_intensity,
@@ -66,8 +71,8 @@ struct AlignmentSums {
 
 /// A sample needs occupied texels under at least this share of its bilinear weights.
 constexpr float kMinCoverage = 0.5F;
-/// A cell's mean position is uncertain by about this share of a cell, which on a steep slope is a
-/// large altitude. Counting that in keeps the edges of walls from drowning out all else.
+/// A cell's mean position is uncertain by about this share of a cell, which at an edge is a large
+/// difference in value. Counting that in keeps walls from drowning out all else.
 constexpr float kPositionNoiseCells = 0.3F;
 
 /// Values at the four texels around a point.
@@ -161,20 +166,25 @@ WAYFIX_HOST_DEVICE void AddCell(const SweepCell& cell, const Window& map, const 
     return kCellsPerM * level_scale * Float3{sample.east_slope, sample.north_slope, turn};
   };
   // The weights are Cauchy's: a residual far beyond its sigma counts for little.
+  const auto robust_weight = [](float sigma, const MapSample& sample, float residual) {
+    const float steepness = Square(sample.east_slope) + Square(sample.north_slope);
+    return 1 / (Square(sigma) + Square(kPositionNoiseCells) * steepness + Square(residual));
+  };
   const float intensity_residual = correction.gain * cell.intensity - intensity.value;
   const float intensity_weight =
-      1 / (Square(correction.intensity_sigma) + (step.robust ? Square(intensity_residual) : 0));
+      step.robust ? robust_weight(correction.intensity_sigma, intensity, intensity_residual)
+                  : 1 / Square(correction.intensity_sigma);
   const float altitude_residual_m = position_m.z - altitude_m.value;
-  const float steepness = Square(altitude_m.east_slope) + Square(altitude_m.north_slope);
   const float altitude_weight =
-      1 / (Square(step.altitude_sigma_m) + Square(kPositionNoiseCells) * steepness +
-           Square(altitude_residual_m));
+      robust_weight(step.altitude_sigma_m, altitude_m, altitude_residual_m);
 
   sums.horizontal.Add(horizontal_jacobian(intensity), intensity_residual, intensity_weight);
   if (step.robust) {
     sums.horizontal.Add(horizontal_jacobian(altitude_m), altitude_residual_m, altitude_weight);
   }
   sums.vertical.Add({1, position_m.x, position_m.y}, -altitude_residual_m, altitude_weight);
+  sums.grade_east += altitude_weight * kCellsPerM * level_scale * altitude_m.east_slope;
+  sums.grade_north += altitude_weight * kCellsPerM * level_scale * altitude_m.north_slope;
   sums.cells += 1;
   sums.map_intensity += intensity.value;
   sums.sweep_intensity += cell.intensity;
@@ -189,6 +199,7 @@ WAYFIX_HOST_DEVICE inline void ApplyStep(const AlignmentSums& sums, const Alignm
   constexpr float kTypicalRangeM = 15;
   constexpr float kMaxTiltStep = 0.02F;
   constexpr float kMaxHeightStepM = 2;
+  constexpr float kMaxGrade = 0.5F;
   constexpr float kMaxGain = 4;
   constexpr float kMinIntensitySigma = 2;
   if (sums.cells < kMinCells) return;
@@ -208,6 +219,8 @@ WAYFIX_HOST_DEVICE inline void ApplyStep(const AlignmentSums& sums, const Alignm
     correction.height_m += within(move.x, kMaxHeightStepM);
     correction.slope_east += within(move.y, kMaxTiltStep);
     correction.slope_north += within(move.z, kMaxTiltStep);
+    correction.grade_east = within(sums.grade_east / sums.vertical.diagonal.x, kMaxGrade);
+    correction.grade_north = within(sums.grade_north / sums.vertical.diagonal.x, kMaxGrade);
   }
   // The ratio of the means holds however poorly the sweep is aligned; a regression would not.
   if (step.fit_gain && sums.sweep_intensity > 0) {

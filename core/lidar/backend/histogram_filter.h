@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "wayfix/backend/offset_grid.h"
-#include "wayfix/backend/plan.h"
+#include "wayfix/backend/sweep_cell.h"
 
 namespace wayfix {
 
@@ -47,7 +47,7 @@ class HistogramFilter {
         CueLikelihood(costs, &OffsetCosts::intensity, overlap, sharpness, 0.1F, intensity_);
     const float altitude_contrast =
         CueLikelihood(costs, &OffsetCosts::altitude_m2, overlap, sharpness * settings_.lambda,
-                      Square(0.03F), altitude_);
+                      Square(0.07F), altitude_);
 
     result.gamma = settings_.adaptive_weight ? AdaptiveWeight() : settings_.fixed_gamma;
     Blend(result.gamma);
@@ -87,12 +87,29 @@ class HistogramFilter {
     return (mean - least) / (mean + cost_floor);
   }
 
+  /// The weight of an offset in a variance: its probability against the `top` one, to the power
+  /// beta.
+  ///
+  /// A straight kerb gives a ridge one cell wide. Where it runs aslant, some offsets lie on its
+  /// crest and others beside it, which would pass for knowledge of the place along it. So an offset
+  /// beside a crest is given the height that a V through its neighbours gives the crest.
+  WAYFIX_HOST_DEVICE float SpreadWeight(const float* logs, float top, int index) const {
+    const auto lift = [&](int place, int stride) {
+      if (!settings_.interpolate_ridges || Square(place) == Square(grid_.radius())) return 0.0F;
+      const float before = logs[index - stride];
+      const float after = logs[index + stride];
+      return logs[index] >= Greater(before, after) ? fabsf(after - before) / 2 : 0;
+    };
+    const float crest =
+        logs[index] + Greater(lift(grid_.East(index), 1), lift(grid_.North(index), grid_.side()));
+    return ExpOrZero(settings_.beta * Lesser(0.0F, crest - top));
+  }
+
   /// Equation 9: the product of a cue's variances along the two axes.
   WAYFIX_HOST_DEVICE float VarianceProduct(const float* logs) const {
     constexpr float kCellVariance = 1.0F / 12;  // Keeps two sharp cues from giving 0 / 0.
-    const float beta = settings_.beta;
     const Moments moments =
-        grid_.MomentsAbout(0, 0, [=](int index) { return ExpOrZero(beta * logs[index]); });
+        grid_.MomentsAbout(0, 0, [&](int index) { return SpreadWeight(logs, 0, index); });
     const Spread about_centre = moments.SpreadAboutPoint();
     return (about_centre.east_east - Square(moments.MeanEast()) + kCellVariance) *
            (about_centre.north_north - Square(moments.MeanNorth()) + kCellVariance);
@@ -205,7 +222,7 @@ class HistogramFilter {
 
     const float* const logs = settings_.covariance_from_posterior ? posterior_ : likelihood_;
     const float top = grid_.Highest([=](int index) { return logs[index]; }).value;
-    const auto weight_at = [=](int index) { return ExpOrZero(beta * (logs[index] - top)); };
+    const auto weight_at = [&](int index) { return SpreadWeight(logs, top, index); };
     result.spread = grid_.MomentsAbout(result.east, result.north, weight_at).SpreadAboutPoint();
   }
 
@@ -223,6 +240,8 @@ class HistogramFilter {
 /// Stores the search's result, and starts the refinement from it.
 WAYFIX_HOST_DEVICE inline void AdoptSearch(const SearchResult& search, Registration& registration) {
   registration.search = search;
+  registration.correction.height_m +=
+      GradeRiseM(registration.correction, search.east, search.north);
   registration.correction.east_m = search.east * kCellSizeM;
   registration.correction.north_m = search.north * kCellSizeM;
 }

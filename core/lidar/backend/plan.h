@@ -41,6 +41,7 @@ struct HistogramSettings {
   float second_peak_ratio;
   int peak_radius;
   bool covariance_from_posterior;
+  bool interpolate_ridges;
 };
 
 /// What a back end does to every sweep. It is fixed when the back end is made.

@@ -71,16 +71,22 @@ class ReferenceBackend : public HostBackend {
 
   void ScoreOffsets() override {
     const SearchSettings search = plan().search;
-    std::fill(costs().begin(), costs().end(), OffsetCosts{});
+    const Correction correction = registration().correction;
+    std::vector<SearchCell> cells;
     for (const SweepCell& sweep_cell : cells_) {
-      const SearchCell cell =
-          ToSearchCell(sweep_cell, request(), registration().correction, search);
-      if (cell.texel.weight == 0) continue;
-      for (int north = 0; north < search.side; ++north) {
-        for (int east = 0; east < search.side; ++east) {
-          Compare(cell.texel, map()[cell.first_slot + north * window::kPitch + east], search,
-                  costs()[north * search.side + east]);
+      const SearchCell cell = ToSearchCell(sweep_cell, request(), correction, search);
+      if (cell.texel.weight != 0) cells.push_back(cell);
+    }
+    for (int row = 0; row < search.side; ++row) {
+      for (int column = 0; column < search.side; ++column) {
+        const int rise_cm = GradeRiseCm(correction, search.side, column, row);
+        OffsetCosts sums = {};
+        for (const SearchCell& cell : cells) {
+          Texel seen = cell.texel;
+          seen.altitude_cm += rise_cm;
+          Compare(seen, map()[cell.first_slot + row * window::kPitch + column], search, sums);
         }
+        costs()[row * search.side + column] = sums;
       }
     }
   }

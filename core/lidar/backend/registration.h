@@ -43,6 +43,10 @@ struct Correction {
   /// The tilt, as the rise per metre east and north.
   float slope_east = 0;
   float slope_north = 0;
+  /// The map's mean rise per metre east and north. On such a grade a shift looks like a change of
+  /// height, so the fitted height holds only at the shift that it was fitted at.
+  float grade_east = 0;
+  float grade_north = 0;
   float gain = 1;  ///< Takes the sweep's intensities to the map's.
   /// The typical difference in intensity that remains, which scales the robust weights.
   float intensity_sigma = 32;

@@ -49,6 +49,21 @@ WAYFIX_HOST_DEVICE inline float IntensityUnit(const SearchSettings& search) {
   return 1 / (Texel::kFullWeight * search.intensity_variance_floor);
 }
 
+/// What the grade adds to the fitted height at an offset, in cells from the prior. Without it a
+/// bare ramp would fit best wherever its height was fitted, and so confirm the prior.
+WAYFIX_HOST_DEVICE inline float GradeRiseM(const Correction& correction, float east, float north) {
+  return correction.grade_east * (east * kCellSizeM - correction.east_m) +
+         correction.grade_north * (north * kCellSizeM - correction.north_m);
+}
+
+/// The same for a column and row of the search.
+WAYFIX_HOST_DEVICE inline int GradeRiseCm(const Correction& correction, int side, int column,
+                                          int row) {
+  const int radius = side / 2;
+  return RoundToInt(100 * GradeRiseM(correction, static_cast<float>(column - radius),
+                                     static_cast<float>(row - radius)));
+}
+
 /// A cell ready for the search.
 struct SearchCell {
   /// The slot that it falls on at the search's most south-westerly offset.

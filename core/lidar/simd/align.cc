@@ -128,6 +128,12 @@ struct VectorInterpolator {
 
 HWY_INLINE float Total(Floats lanes) { return hn::GetLane(hn::SumOfLanes(kFloats, lanes)); }
 
+/// What a robust weight's denominator has beside the variance.
+HWY_INLINE Floats Misfit(Floats east_slope, Floats north_slope, Floats residual) {
+  const Floats steepness = east_slope * east_slope + north_slope * north_slope;
+  return All(Square(kPositionNoiseCells)) * steepness + residual * residual;
+}
+
 HWY_INLINE Floats3 Zeros() { return {All(0.0F), All(0.0F), All(0.0F)}; }
 
 struct VectorEquations {
@@ -165,6 +171,8 @@ AlignmentSums Accumulate(const CellRange& range, const AlignmentStep step,
   VectorEquations horizontal{Zeros(), Zeros(), Zeros()};
   VectorEquations vertical = horizontal;
   Floats cells = All(0.0F);
+  Floats grade_east = cells;
+  Floats grade_north = cells;
   Floats map_intensity = cells;
   Floats sweep_intensity = cells;
   Floats intensity_difference = cells;
@@ -192,9 +200,10 @@ AlignmentSums Accumulate(const CellRange& range, const AlignmentStep step,
     const Floats mapped = intensity.value + All(128.0F);
     const Floats seen = hn::LoadU(kFloats, &range.cells.intensity[range.first + index]);
     const Floats intensity_residual = All(correction.gain) * seen - mapped;
-    horizontal.Add(jacobian(intensity.east_slope, intensity.north_slope), intensity_residual,
-                   used / (All(Square(correction.intensity_sigma)) +
-                           robust * intensity_residual * intensity_residual));
+    horizontal.Add(
+        jacobian(intensity.east_slope, intensity.north_slope), intensity_residual,
+        used / (All(Square(correction.intensity_sigma)) +
+                robust * Misfit(intensity.east_slope, intensity.north_slope, intensity_residual)));
     cells = cells + used;
     map_intensity = map_intensity + used * mapped;
     sweep_intensity = sweep_intensity + used * seen;
@@ -208,14 +217,18 @@ AlignmentSums Accumulate(const CellRange& range, const AlignmentStep step,
     const Floats east_slope = All(0.01F) * altitude_cm.east_slope;
     const Floats north_slope = All(0.01F) * altitude_cm.north_slope;
     const Floats residual_m = position_m.z - All(0.01F) * altitude_cm.value;
-    const Floats steepness = east_slope * east_slope + north_slope * north_slope;
-    const Floats weight = used / (All(Square(step.altitude_sigma_m)) + residual_m * residual_m +
-                                  All(Square(kPositionNoiseCells)) * steepness);
+    const Floats weight =
+        used / (All(Square(step.altitude_sigma_m)) + Misfit(east_slope, north_slope, residual_m));
     horizontal.Add(jacobian(east_slope, north_slope), residual_m, robust * weight);
     vertical.Add({one, position_m.x, position_m.y}, hn::Neg(residual_m), weight);
+    grade_east = grade_east + weight * east_slope;
+    grade_north = grade_north + weight * north_slope;
   }
-  return {horizontal.Totals(kCellsPerM / static_cast<float>(1 << step.level)),
+  const float cells_per_m = kCellsPerM / static_cast<float>(1 << step.level);
+  return {horizontal.Totals(cells_per_m),
           vertical.Totals(1),
+          cells_per_m * Total(grade_east),
+          cells_per_m * Total(grade_north),
           Total(cells),
           Total(map_intensity),
           Total(sweep_intensity),

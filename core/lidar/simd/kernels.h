@@ -73,14 +73,30 @@ class ScoreSums {
   enum Plane { kIntensity, kAltitudeCm2, kOverlap, kPlanes };
 
   explicit ScoreSums(int side)
-      : pitch_((side + 31) / 32 * 32), values_((side + kRowsAtOnce) * kPlanes * pitch_) {}
+      : side_(side),
+        pitch_((side + 31) / 32 * 32),
+        values_((side + kRowsAtOnce) * kPlanes * pitch_),
+        grade_rise_cm_((side + kRowsAtOnce) * pitch_) {}
+
+  /// Clears the sums for a search with this correction.
+  void Start(const Correction& correction) {
+    values_.assign(values_.size(), 0);
+    for (int row = 0; row < side_; ++row) {
+      for (int column = 0; column < side_; ++column) {
+        grade_rise_cm_[row * pitch_ + column] =
+            static_cast<uint16_t>(GradeRiseCm(correction, side_, column, row));
+      }
+    }
+  }
 
   uint32_t* Row(Plane plane, int row) { return &values_[(row * kPlanes + plane) * pitch_]; }
-  void Clear() { values_.assign(values_.size(), 0); }
+  const uint16_t* GradeRiseRow(int row) const { return &grade_rise_cm_[row * pitch_]; }
 
  private:
+  int side_;
   int pitch_;
   std::vector<uint32_t> values_;
+  std::vector<uint16_t> grade_rise_cm_;
 };
 
 /// Adds each cell of the range at every offset.

@@ -19,15 +19,18 @@ constexpr size_t kBatch = size_t{1} << kBatchBits;
 
 // The four words of a cell's sums:
 //   0  the count in the low 12 bits, and intensity above it
-//   1  the place within the cell in sixteenths: east in the low half, north in the high half
-//   2  altitude in mm over kLowestM
-//   3  intensity squared
+//   1  intensity squared
+//   2  the place within the cell in 64ths: east in the low 18 bits, and north above it
+//   3  the 4 bits that north carries over, and above them altitude in steps over kLowestM
 // A cell takes no more points once its count is full, so no field overflows.
 constexpr int kCountBits = 12;
 constexpr uint32_t kFullCount = (1U << kCountBits) - 1;
-constexpr int kSubcellBits = 4;
+constexpr int kSubcellBits = 6;
 constexpr float kSubcells = 1 << kSubcellBits;
+constexpr int kSubcellSumBits = kSubcellBits + kCountBits;
+constexpr int kCarryBits = 2 * kSubcellSumBits - 32;
 constexpr float kLowestM = -64;
+constexpr float kAltitudeStepM = 0.002F;
 
 /// Numbers the window's cells so that each 4 x 4 square shares a cache line of `entries`.
 HWY_INLINE Words PlacesOf(Words column, Words row) {
@@ -118,14 +121,15 @@ size_t ListAdditions(const SweepView points, const Request request, Additions& a
     const Floats subcells_per_m = All(kSubcells * kCellsPerM);
     const Words east = whole(position.x * subcells_per_m + All(kSubcells * request.origin_column));
     const Words north = whole(position.y * subcells_per_m + All(kSubcells * request.origin_row));
-    const Words up_mm = whole(position.z * All(1e3F) + All(0.5F - 1e3F * kLowestM));
+    const Words altitude =
+        whole(position.z * All(1 / kAltitudeStepM) + All(0.5F - kLowestM / kAltitudeStepM));
     const Floats scaled = raw_intensity * All(deskew.intensity_scale);
     const Words intensity = whole(hn::Min(hn::Max(scaled, zero), All(kFullIntensity)) + All(0.5F));
     const Words subcell_mask = All((1U << kSubcellBits) - 1);
     hn::StoreInterleaved4(
-        hn::ShiftLeft<kCountBits>(intensity) + All(1U),
-        hn::And(east, subcell_mask) + hn::ShiftLeft<16>(hn::And(north, subcell_mask)), up_mm,
-        intensity * intensity, kWords, &additions.words[4 * index]);
+        hn::ShiftLeft<kCountBits>(intensity) + All(1U), intensity * intensity,
+        hn::And(east, subcell_mask) + hn::ShiftLeft<kSubcellSumBits>(hn::And(north, subcell_mask)),
+        hn::ShiftLeft<kCarryBits>(altitude), kWords, &additions.words[4 * index]);
 
     const Words column = hn::ShiftRight<kSubcellBits>(east);
     const Words row = hn::ShiftRight<kSubcellBits>(north);
@@ -176,11 +180,15 @@ void TakeMeans(const Request request, Raster& raster) {
     HWY_ALIGN std::array<uint32_t, 4 * kLanes> words;
     hwy::CopyBytes<sizeof words>(&raster.sums[index], words.data());
     Words count_and_intensity;
-    Words subcell;
-    Words up_mm;
     Words intensity_squared;
-    hn::LoadInterleaved4(kWords, words.data(), count_and_intensity, subcell, up_mm,
-                         intensity_squared);
+    Words subcell;
+    Words altitude;
+    hn::LoadInterleaved4(kWords, words.data(), count_and_intensity, intensity_squared, subcell,
+                         altitude);
+    const Words east = hn::And(subcell, All((1U << kSubcellSumBits) - 1));
+    const Words north =
+        hn::ShiftRight<kSubcellSumBits>(subcell) +
+        hn::ShiftLeft<32 - kSubcellSumBits>(hn::And(altitude, All((1U << kCarryBits) - 1)));
     const Floats share =
         All(1.0F) / hn::Max(All(1.0F), ToFloats(hn::And(count_and_intensity, All(kFullCount))));
     const Words place = hn::LoadU(kWords, &raster.places[index]);
@@ -198,10 +206,11 @@ void TakeMeans(const Request request, Raster& raster) {
       hn::StoreU(hn::Compress(values, is_coarse), kFloats, &(coarse.*field)[coarse.size]);
     };
     const Floats intensity = ToFloats(hn::ShiftRight<kCountBits>(count_and_intensity)) * share;
-    store(&CellColumns::east_m,
-          local_m(column, hn::And(subcell, All(0xFFFFU)), request.origin_column));
-    store(&CellColumns::north_m, local_m(row, hn::ShiftRight<16>(subcell), request.origin_row));
-    store(&CellColumns::up_m, ToFloats(up_mm) * share * All(1e-3F) + All(kLowestM));
+    store(&CellColumns::east_m, local_m(column, east, request.origin_column));
+    store(&CellColumns::north_m, local_m(row, north, request.origin_row));
+    store(&CellColumns::up_m,
+          ToFloats(hn::ShiftRight<kCarryBits>(altitude)) * share * All(kAltitudeStepM) +
+              All(kLowestM));
     store(&CellColumns::intensity, intensity);
     store(&CellColumns::intensity_variance,
           hn::Max(All(0.0F), ToFloats(intensity_squared) * share - intensity * intensity));

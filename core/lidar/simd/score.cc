@@ -94,6 +94,7 @@ struct Limits {
 
 /// The sums for a vector of offsets in one row of the search.
 struct RowSums {
+  Halves grade_rise_cm;
   Halves intensity;
   Halves altitude_cm2;
   Halves overlap;
@@ -117,7 +118,8 @@ HWY_INLINE void Compare(const CellVectors& seen, const int16_t* appearance,
   const Halves intensity = hn::Min(hn::MulHigh(squared, mapped_weight + seen.weight),
                                    hn::Set(kHalves, limits.intensity));
 
-  const Shorts rise_cm = AsShorts(hn::LoadU(kHalves, altitude_cm) - seen.altitude_cm);
+  const Shorts rise_cm =
+      AsShorts(hn::LoadU(kHalves, altitude_cm) - seen.altitude_cm - sums.grade_rise_cm);
   // An occupied texel's shifted weight is at least 256, over any limit, and an empty one's is 0.
   const Halves distance_cm = hn::Min(AsHalves(hn::Abs(rise_cm)),
                                      hn::Min(mapped_weight, hn::Set(kHalves, limits.altitude_cm)));
@@ -151,9 +153,13 @@ HWY_INLINE void ScorePatch(const SearchColumns& cells, size_t first, size_t last
   constexpr size_t kPitch = window::kPitch;
   const int16_t* const appearance = map.appearance + row * kPitch + column;
   const uint16_t* const altitude_cm = map.altitude_cm + row * kPitch + column;
-  RowSums south{hn::Zero(kHalves), hn::Zero(kHalves), hn::Zero(kHalves)};
-  RowSums middle = south;
-  RowSums north = south;
+  const auto start = [&](int at_row) HWY_ATTR {
+    return RowSums{hn::LoadU(kHalves, sums.GradeRiseRow(at_row) + column), hn::Zero(kHalves),
+                   hn::Zero(kHalves), hn::Zero(kHalves)};
+  };
+  RowSums south = start(row);
+  RowSums middle = start(row + 1);
+  RowSums north = start(row + 2);
   for (size_t index = first; index < last; ++index) {
     const CellVectors seen{AsShorts(Broadcast(cells.appearance[index])),
                            Broadcast(cells.weight[index]), Broadcast(cells.altitude_cm[index])};

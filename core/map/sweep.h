@@ -1,3 +1,0 @@
-#pragma once
-
-#include "wayfix/sweep/sweep_view.h"

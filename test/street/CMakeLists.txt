@@ -1,0 +1,1 @@
+wayfix_add_module(street SOURCES street.cc PUBLIC wayfix::map wayfix::support)

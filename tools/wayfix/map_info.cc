@@ -1,0 +1,78 @@
+#include "wayfix/cli/map_info.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+
+#include "wayfix/cli/progress.h"
+#include "wayfix/geo/angle.h"
+#include "wayfix/map/envelope.h"
+#include "wayfix/map/map.h"
+
+namespace wayfix::cli {
+namespace {
+
+struct MapTotals {
+  uint64_t occupied_cells = 0;
+  uint64_t ground_cells = 0;
+  uint64_t tile_bytes = 0;
+};
+
+MapTotals AddUpTiles(const Map& map) {
+  Progress progress("checking the map");
+  MapTotals totals;
+  double done = 0;
+  for (const auto& [index, entry] : map.tiles()) {
+    totals.occupied_cells += entry.occupied_cells;
+    totals.ground_cells += std::ranges::count_if(map.Load(index).value().cells, &Cell::has_ground);
+    totals.tile_bytes += entry.file_bytes;
+    progress.Update(++done / map.tiles().size());
+  }
+  return totals;
+}
+
+}  // namespace
+
+void PrintMapInfo(const MapInfoArguments& arguments) {
+  constexpr double kTileSizeM = Tile::kSide * kCellSizeM;
+  const Map map(arguments.map);
+  const MapTotals totals = AddUpTiles(map);
+  const auto [low, high] = map.bounds();
+  const Eigen::Vector2d low_m = kTileSizeM * Eigen::Vector2d(low.east, low.north);
+  const Eigen::Vector2d high_m = kTileSizeM * Eigen::Vector2d(high.east + 1, high.north + 1);
+  const Geodetic centre = map.grid().Unproject((low_m + high_m) / 2, 0);
+  const double bytes_per_cell = totals.tile_bytes / std::max(1.0, 1.0 * totals.occupied_cells);
+
+  if (arguments.json) {
+    nlohmann::ordered_json json;
+    json["format_version"] = kMapFormatVersion;
+    json["epsg"] = map.grid().epsg_code();
+    json["cell_size_m"] = kCellSizeM;
+    json["easting_m"] = {low_m.x(), high_m.x()};
+    json["northing_m"] = {low_m.y(), high_m.y()};
+    json["centre_latitude_deg"] = Degrees(centre.latitude_rad);
+    json["centre_longitude_deg"] = Degrees(centre.longitude_rad);
+    json["tiles"] = map.tiles().size();
+    json["occupied_cells"] = totals.occupied_cells;
+    json["ground_cells"] = totals.ground_cells;
+    json["bytes"] = totals.tile_bytes;
+    json["bytes_per_cell"] = bytes_per_cell;
+    json["sweeps"] = map.sweeps();
+    json["points"] = map.points();
+    fmt::print("{}\n", json.dump(2));
+    return;
+  }
+  fmt::print("grid        UTM zone {} {} (EPSG:{}), cells of {} m\n", map.grid().zone(),
+             map.grid().north() ? "north" : "south", map.grid().epsg_code(), kCellSizeM);
+  fmt::print("extent      {} m by {} m around latitude {:.5f}, longitude {:.5f}\n",
+             high_m.x() - low_m.x(), high_m.y() - low_m.y(), Degrees(centre.latitude_rad),
+             Degrees(centre.longitude_rad));
+  fmt::print("cells       {} occupied, {} with ground\n", totals.occupied_cells,
+             totals.ground_cells);
+  fmt::print("tiles       {}, all intact: {:.2f} MB, {:.2f} bytes a cell\n", map.tiles().size(),
+             totals.tile_bytes / 1e6, bytes_per_cell);
+  fmt::print("built from  {} sweeps, {} points\n", map.sweeps(), map.points());
+}
+
+}  // namespace wayfix::cli

@@ -1,0 +1,40 @@
+#include "wayfix/cli/map_render.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "wayfix/base/file.h"
+#include "wayfix/cli/progress.h"
+#include "wayfix/map/render.h"
+
+namespace wayfix::cli {
+
+std::vector<std::string> MapLayerNames() {
+  // In the order of MapLayer.
+  return {"intensity", "intensity-sigma", "altitude", "altitude-sigma", "ground", "count"};
+}
+
+void RenderMapPicture(const MapRenderArguments& arguments) {
+  const std::vector<std::string> names = MapLayerNames();
+  const auto layer =
+      static_cast<MapLayer>(std::ranges::find(names, arguments.layer) - names.begin());
+  const Map map(arguments.map);
+  OutputFile picture(arguments.picture);
+  MapImage image;
+  {
+    Progress progress("rendering");
+    image = RenderMap(map, layer, arguments.max_side,
+                      [&](double share_done) { progress.Update(share_done); });
+  }
+  picture.Write(EncodePng(image));
+  if (std::filesystem::path path = arguments.picture; path.extension() == ".png") {
+    WriteFile(path.replace_extension(".pgw"), EncodeWorldFile(image));
+  }
+  picture.Commit();
+  fmt::print("{}: {} x {} pixels of {} m in EPSG:{}; {} from {:.5g} (dark) to {:.5g} (bright)\n",
+             arguments.picture, image.width, image.height, image.pixel_size_m,
+             map.grid().epsg_code(), arguments.layer, image.low, image.high);
+}
+
+}  // namespace wayfix::cli
