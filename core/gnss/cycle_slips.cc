@@ -11,6 +11,8 @@ namespace wayfix::gnss {
 namespace {
 
 constexpr double kUnknownChangeM = 300;
+/// How closely the phases' clock follows the codes', unless the receiver steps one of them.
+constexpr double kClocksApartM = 1;
 /// How fast a line of sight turns at most.
 constexpr double kSkyRateRadps = 2e-4;
 
@@ -108,6 +110,7 @@ SlipDetector::Model SlipDetector::BuildModel(const Differences& now,
                                           after.base_arc != before.base_arc ||
                                           after.half_cycles != before.half_cycles});
     }
+    model.anchors.push_back({{{phase_clock, 1}, {code_clock, -1}}, 0, Square(kClocksApartM)});
     model.prior.Shift(code_clock, Median(codes_m));
     model.prior.Shift(phase_clock, Median(phases_m));
   }
@@ -180,6 +183,11 @@ void SlipDetector::Repair(const Differences& now, Model& model, Gaussian estimat
     const int slip = estimate.Add(misfit_m / signal.wavelength_m, Square(kUnknownChangeM));
     estimate.Update(change.phase.row.Add(slip, signal.wavelength_m), change.phase.value,
                     change.phase.variance);
+    // The clean phases of other groups may pin the clock well enough.
+    if (!datums.contains(signal.group) &&
+        SureSlips(estimate, {Combination{{slip, 1}}}, options_.fix)) {
+      datums[signal.group] = {};
+    }
     const auto [datum, is_first] =
         datums.try_emplace(signal.group, Datum{slip, std::round(estimate.mean(slip))});
     if (is_first) {
@@ -200,6 +208,27 @@ void SlipDetector::Repair(const Differences& now, Model& model, Gaussian estimat
       open[index]->slip_cycles = datum_cycles + alone->front();
     }
   }
+  for (const auto& [group, datum] : datums) {
+    if (datum.state) SettleCommonSlip(now, group, model);
+  }
+}
+
+/// In a group with no clean phase, the codes alone tell the slip that all share. If that is within
+/// their error, most phases did not slip at all.
+void SlipDetector::SettleCommonSlip(const Differences& now, const SignalGroup& group,
+                                    Model& model) {
+  std::vector<Change*> repaired;
+  std::vector<double> cycles;
+  for (Change& change : model.changes) {
+    if (now.signals[change.signal].group != group || !change.slip_cycles) continue;
+    repaired.push_back(&change);
+    cycles.push_back(*change.slip_cycles);
+  }
+  // Alone, the phase that the others count from has been checked against nothing.
+  if (repaired.size() == 1) return repaired[0]->slip_cycles.reset();
+  const double common = Median(cycles);
+  if (std::abs(common) * now.signals[repaired[0]->signal].wavelength_m > 3 * kClocksApartM) return;
+  for (Change* change : repaired) *change->slip_cycles -= common;
 }
 
 std::vector<Continuity> SlipDetector::Check(const Differences& now,

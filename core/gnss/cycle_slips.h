@@ -41,6 +41,7 @@ class SlipDetector {
   void AddDisplacement(const Differences& now, const Velocity& velocity, Model& model) const;
   Gaussian FindSuspects(Model& model) const;
   void Repair(const Differences& now, Model& model, Gaussian estimate) const;
+  static void SettleCommonSlip(const Differences& now, const SignalGroup& group, Model& model);
 
   RtkOptions options_;
   Differences previous_;  // About its solved position.

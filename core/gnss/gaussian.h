@@ -76,12 +76,20 @@ class Gaussian {
   /// Takes in a measurement and returns the square of its normalized innovation. The same call
   /// with the variance negated takes it out again.
   double Update(const Combination& row, double value, double variance);
+  /// Takes in all, and returns the sum of those squares.
+  double Update(std::span<const Measurement> measurements);
 
   /// The first three states, which by convention are a position or a velocity.
   Eigen::Vector3d HeadMean() const { return {mean_[0], mean_[1], mean_[2]}; }
   Eigen::Matrix3d HeadCovariance() const;
 
  private:
+  static constexpr size_t kBatch = 4;
+
+  /// Of each state.
+  std::vector<double> CovarianceWith(const Combination& row) const;
+  double UpdateBatch(std::span<const Measurement, kBatch> measurements);
+
   static size_t Index(size_t first, size_t second) {
     return first >= second ? first * (first + 1) / 2 + second : second * (second + 1) / 2 + first;
   }

@@ -31,6 +31,10 @@ void SetTimes(const BroadcastTimes& times, GpsTime near, KeplerEphemeris& orbit)
       std::chrono::abs(orbit.toe + kWeek - near) < kLongestLead) {
     orbit.toe += kWeek;
   }
+  // Just after a week has begun, receivers stamp the old one's ephemerides up to two weeks ahead.
+  for (const Duration ahead : {kWeek, 2 * kWeek}) {
+    if (std::chrono::abs(orbit.toe - ahead - near) < kLongestLead) orbit.toe -= ahead;
+  }
   orbit.toc = Nearest(orbit.toe, FromSeconds(times.toc_s) + lag, kWeek);
 }
 

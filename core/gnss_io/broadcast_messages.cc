@@ -126,9 +126,6 @@ std::optional<Ephemeris> ReadInav(Satellite satellite, const Pieces& words, GpsT
   orbit.group_delay_s = bits.Signed(10, -32);
   orbit.healthy = bits.Unsigned(6) == 0 && accurate;
   times.week = static_cast<int>(bits.Unsigned(12));
-  // The reference time lies in the past, which may be the week before.
-  const double sent_s = bits.Unsigned(20);
-  if (times.toe_s - sent_s > ToSeconds(kWeek) / 2) --times.week;
   SetTimes(times, near, orbit);
   return orbit;
 }

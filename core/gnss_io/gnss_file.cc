@@ -39,6 +39,9 @@ std::string_view WhyUnread(std::string_view block) {
   if (block.find("\xAA\x44\x12\x1C") != std::string_view::npos) {
     return "it is a NovAtel log; turn it into RINEX with `convbin -r nov`";
   }
+  if (block.substr(0, 4000).find("RINEX") != std::string_view::npos) {
+    return "it mentions RINEX, but has stray characters or shifted columns; fetch the original";
+  }
   if (block.starts_with("$@")) return "it is a Septentrio log; turn it into RINEX with `sbf2rin`";
   if (block.starts_with("$G")) return "it is NMEA, which holds no raw observations";
   return "it is not RINEX, RTCM 3 or UBX";

@@ -114,6 +114,15 @@ void RinexHeader::ReadVersion(std::string_view line) {
   }
 }
 
+std::string RinexHeader::TypeName(std::string_view word) const {
+  std::string name(word);
+  name.resize(3, ' ');
+  // Version 3.02 alone calls BeiDou's B1I band 1, which later became B1C's.
+  const bool b1i = version < 304 || name[2] == 'I' || name[2] == 'Q';
+  if (continued_system_ == 'C' && name[1] == '1' && b1i) name[1] = '2';
+  return name;
+}
+
 void RinexHeader::ReadTypes(std::string_view line) {
   if (!Trim(Columns(line, 0, 6)).empty()) {
     continued_system_ = version < 300 ? ' ' : line[0];
@@ -121,12 +130,7 @@ void RinexHeader::ReadTypes(std::string_view line) {
   }
   std::vector<ObservationType>& types = types_[continued_system_];
   for (const std::string_view word : WordsOf(Columns(line, 6, kLabelColumn - 6))) {
-    std::string name(word);
-    name.resize(3, ' ');
-    // Version 3.02 alone calls BeiDou's B1I band 1, which later became B1C's.
-    const bool b1i = version < 304 || name[2] == 'I' || name[2] == 'Q';
-    if (continued_system_ == 'C' && name[1] == '1' && b1i) name[1] = '2';
-    types.push_back({name});
+    types.push_back({TypeName(word)});
   }
   if (types.size() > kMaxObservationTypes) {
     throw Error("a system has over {} observation types", kMaxObservationTypes);
@@ -138,9 +142,12 @@ void RinexHeader::ReadScale(std::string_view line) {
     continued_system_ = line[0];
     continued_divisor_ = std::max(RinexInteger(line, 2, 4), 1);
   }
-  const std::string_view names = Trim(Columns(line, 10, kLabelColumn - 10));
+  std::string names;
+  for (const std::string_view word : WordsOf(Columns(line, 10, kLabelColumn - 10))) {
+    names += TypeName(word) + ' ';
+  }
   for (ObservationType& type : types_[continued_system_]) {
-    if (names.empty() || names.find(type.name) != std::string_view::npos) {
+    if (names.empty() || names.find(type.name) != std::string::npos) {
       type.divisor = continued_divisor_;
     }
   }

@@ -52,6 +52,7 @@ struct RinexHeader {
   std::array<bool, 2> half_wavelength{};
 
  private:
+  std::string TypeName(std::string_view word) const;
   void ReadVersion(std::string_view line);
   void ReadTypes(std::string_view line);
   void ReadScale(std::string_view line);
