@@ -1,0 +1,28 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "wayfix/gnss/ephemeris.h"
+#include "wayfix/gnss_io/bits.h"
+
+// Writers of the formats, to make test data.
+
+namespace wayfix::gnss::encode {
+
+std::string HeaderLine(const std::string& content, const std::string& label);
+
+/// RINEX 3.04, for the signals of the simulated receivers.
+std::string RinexObservationFile(const std::vector<Epoch>& epochs);
+std::string RinexNavigationFile(const std::vector<Ephemeris>& ephemerides);
+
+std::string RtcmFrame(const BitWriter& message);
+std::string Rtcm1005(const std::array<double, 3>& ecef_m);
+/// An MSM4 for each of GPS, GLONASS and Galileo. `ephemerides` give GLONASS's channels.
+std::string RtcmMsm4(const Epoch& epoch, const std::vector<Ephemeris>& ephemerides,
+                     int lock_indicator);
+
+std::string UbxFrame(uint8_t id, const std::string& payload);
+std::string UbxRawx(const Epoch& epoch, uint16_t lock_ms);
+
+}  // namespace wayfix::gnss::encode
