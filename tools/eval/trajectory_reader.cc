@@ -2,19 +2,15 @@
 
 #include <algorithm>
 #include <array>
-#include <cctype>
 #include <string>
 
 #include "wayfix/base/error.h"
-#include "wayfix/base/text.h"
+#include "wayfix/base/table.h"
 #include "wayfix/eval/run_format.h"
 #include "wayfix/geo/angle.h"
 
 namespace wayfix::eval {
 namespace {
-
-/// About 16 hours at 200 Hz.
-constexpr size_t kMaxTrajectoryBytes = size_t{2} << 30;
 
 enum Column : size_t {
   kTime,
@@ -32,36 +28,10 @@ constexpr std::array<std::string_view, 10> kColumnNames{
     "time",        "status",       "latitude_deg",  "longitude_deg",          "height_m",
     "heading_deg", "sigma_east_m", "sigma_north_m", "correlation_east_north", "horizontal_bound_m"};
 
-std::string Lowered(std::string_view text) {
-  std::string lowered(text);
-  for (char& letter : lowered) {
-    letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
-  }
-  return lowered;
-}
-
-/// In lower case, without quotes and without the white space around them.
-std::vector<std::string> SplitCells(std::string_view line, char separator) {
-  std::vector<std::string> cells(1);
-  bool quoted = false;
-  for (const char letter : Lowered(line)) {
-    if (letter == '"') {
-      quoted = !quoted;
-    } else if (letter == separator && !quoted) {
-      cells.emplace_back();
-    } else {
-      cells.back().push_back(letter);
-    }
-  }
-  for (std::string& cell : cells) cell = std::string(Trim(cell));
-  return cells;
-}
-
 /// Reads the rows under one header.
 class RowParser {
  public:
-  explicit RowParser(std::string_view header)
-      : separator_(header[std::min(header.find_first_of(",;\t"), header.size() - 1)]) {
+  explicit RowParser(std::string_view header) : separator_(SeparatorOf(header)) {
     const std::vector<std::string> names = SplitCells(header, separator_);
     for (size_t column = 0; column < kColumnNames.size(); ++column) {
       const auto found = std::ranges::find(names, kColumnNames[column]);
@@ -98,15 +68,8 @@ class RowParser {
 
  private:
   double Number(Column column, double min, double max) {
-    std::string& cell = cells_[*places_[column]];
-    // With commas between the cells, "1,234" could be either kind of comma: that is refused.
-    if (separator_ != ',') std::ranges::replace(cell, ',', '.');
-    const std::optional<double> number = ParseNumber(cell);
-    if (!number || *number < min || *number > max) {
-      throw Error("{} is '{:.40}', but must be a plain number from {} to {}", kColumnNames[column],
-                  cell, min, max);
-    }
-    return *number;
+    return static_cast<double>(
+        CellNumber(cells_[*places_[column]], separator_, kColumnNames[column], min, max));
   }
 
   char separator_;
@@ -118,23 +81,15 @@ class RowParser {
 }  // namespace
 
 std::vector<TrajectoryRow> ReadTrajectory(const std::filesystem::path& path) {
-  const std::string text = ReadTextFile(path, kMaxTrajectoryBytes);
   std::optional<RowParser> parser;
   std::vector<TrajectoryRow> rows;
-  size_t line_number = 0;
-  try {
-    for (const std::string_view line : Split(text, '\n')) {
-      ++line_number;
-      if (line.find_first_not_of(",;\t \"") == std::string_view::npos) continue;
-      if (parser) {
-        rows.push_back(parser->Parse(line));
-      } else if (Lowered(line).find(kColumnNames[kLatitude]) != std::string::npos) {
-        parser.emplace(line);
-      }
+  ForEachTableLine(path, [&](std::string_view line) {
+    if (parser) {
+      rows.push_back(parser->Parse(line));
+    } else if (Lowered(line).find(kColumnNames[kLatitude]) != std::string::npos) {
+      parser.emplace(line);
     }
-  } catch (const Error& error) {
-    throw Error("{}: line {}: {}", path.string(), line_number, error.what());
-  }
+  });
   if (!parser) throw Error("{}: is no trajectory: no header names latitude_deg", path.string());
   if (rows.empty()) throw Error("{}: has no rows under its header", path.string());
   return rows;

@@ -1,0 +1,75 @@
+#include "wayfix/base/table.h"
+
+#include <algorithm>
+#include <cctype>
+#include <charconv>
+
+#include "wayfix/base/error.h"
+#include "wayfix/base/text.h"
+
+namespace wayfix {
+
+void ForEachTableLine(const std::filesystem::path& path,
+                      const std::function<void(std::string_view line)>& take) {
+  // Over 16 hours at 200 Hz.
+  constexpr size_t kMaxTableBytes = size_t{2} << 30;
+  const std::string text = ReadTextFile(path, kMaxTableBytes);
+  size_t line_number = 0;
+  try {
+    for (const std::string_view line : Split(text, '\n')) {
+      ++line_number;
+      if (line.find_first_not_of(",;\t \"\x1a") != std::string_view::npos) take(line);
+    }
+  } catch (const Error& error) {
+    throw Error("{}: line {}: {}", path.string(), line_number, error.what());
+  }
+}
+
+std::string Lowered(std::string_view text) {
+  std::string lowered(text);
+  for (char& letter : lowered) {
+    letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  }
+  return lowered;
+}
+
+char SeparatorOf(std::string_view line) {
+  for (const char separator : {';', '\t', ','}) {
+    if (Trim(line).find(separator) != std::string_view::npos) return separator;
+  }
+  return ' ';
+}
+
+std::vector<std::string> SplitCells(std::string_view line, char separator) {
+  std::vector<std::string> cells(1);
+  bool quoted = false;
+  for (const char letter : Lowered(line)) {
+    if (letter == '"') {
+      quoted = !quoted;
+    } else if (letter == separator && !quoted) {
+      cells.emplace_back();
+    } else {
+      cells.back().push_back(letter);
+    }
+  }
+  for (std::string& cell : cells) cell = std::string(Trim(cell));
+  if (separator == ' ') std::erase(cells, "");
+  return cells;
+}
+
+long double CellNumber(std::string cell, char separator, std::string_view name, double min,
+                       double max) {
+  if (separator != ',') std::ranges::replace(cell, ',', '.');
+  const std::optional<double> number = ParseNumber(cell);
+  if (!number || *number < min || *number > max) {
+    throw Error("{} is '{:.40}', but must be a plain number from {} to {}", name, cell, min, max);
+  }
+  // Only a time has more digits than a double holds, and the long parse is slow.
+  constexpr double kLargestShortNumber = 1e8;
+  long double precise = *number;
+  if (*number > kLargestShortNumber)
+    std::from_chars(cell.data(), cell.data() + cell.size(), precise);
+  return precise;
+}
+
+}  // namespace wayfix

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "wayfix/v1/sensors.pb.h"
+
+namespace wayfix::csv {
+
+/// Reads a position file of RTKLIB's: in degrees, in degrees, minutes and seconds or in ECEF; timed
+/// by week or by date; with or without velocities. Each fix arrives at its own time, and they come
+/// back in that order. `clock` is "gpst" or "utc" for a file with no header, and else empty.
+std::vector<v1::GnssFix> ReadPositions(const std::string& path, const std::string& clock);
+
+}  // namespace wayfix::csv

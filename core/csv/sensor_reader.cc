@@ -1,0 +1,111 @@
+#include "wayfix/csv/sensor_reader.h"
+
+#include <Eigen/Geometry>
+#include <algorithm>
+#include <cmath>
+
+#include "wayfix/base/error.h"
+#include "wayfix/base/table.h"
+#include "wayfix/geo/angle.h"
+
+namespace wayfix::csv {
+namespace {
+
+constexpr double kStandardGravityMps2 = 9.80665;
+
+/// Takes the IMU's axes to right, forward and up.
+Eigen::Matrix3d BodyFromImu(const std::vector<std::string>& axes) {
+  constexpr std::array<std::string_view, 6> kDirections{"right", "forward",  "up",
+                                                        "left",  "backward", "down"};
+  Eigen::Matrix3d rotation = Eigen::Matrix3d::Zero();
+  for (size_t axis = 0; axis < 3 && axes.size() == 3; ++axis) {
+    const auto index = std::ranges::find(kDirections, Lowered(axes[axis])) - kDirections.begin();
+    if (index < 6) rotation(index % 3, axis) = index < 3 ? 1 : -1;
+  }
+  if (rotation.determinant() != 1) {
+    throw Error("--axes {} is no right-handed set of three of {}", fmt::join(axes, ","),
+                fmt::join(kDirections, ", "));
+  }
+  return rotation;
+}
+
+/// A wrong unit or axis still gives a track, so it is caught here by what every drive shares.
+void CheckAgainstGravity(const Source& source, const std::vector<TimedRow>& rows) {
+  // Room for a steep road and hard braking, in a recording of any length.
+  constexpr double kGravityShare = 0.3;
+  constexpr double kMaxTiltDeg = 45;
+  // No road vehicle turns or shakes this fast for a twentieth of the time.
+  constexpr double kWildRateRadps = 3;
+  constexpr double kMaxWildShare = 0.05;
+
+  // The median, which a few glitches leave alone.
+  Eigen::Vector3d force_mps2;
+  std::vector<double> readings(rows.size());
+  for (int axis = 0; axis < 3; ++axis) {
+    std::ranges::transform(rows, readings.begin(),
+                           [axis](const TimedRow& row) { return row.values[axis]; });
+    const auto middle = readings.begin() + std::ssize(readings) / 2;
+    std::nth_element(readings.begin(), middle, readings.end());
+    force_mps2[axis] = *middle;
+  }
+  if (std::abs(force_mps2.norm() / kStandardGravityMps2 - 1) > kGravityShare) {
+    throw Error(
+        "{}: its accelerometers read {:.3g} m/s^2, not gravity's 9.8; check --accel-unit, and "
+        "that gravity was not removed",
+        source.imu, force_mps2.norm());
+  }
+  const double tilt_deg = Degrees(std::acos(force_mps2.z() / force_mps2.norm()));
+  if (tilt_deg > kMaxTiltDeg) {
+    throw Error("{}: with the axes {} the vehicle leans by {:.0f} degrees; check --axes",
+                source.imu, fmt::join(source.axes, ","), tilt_deg);
+  }
+  const auto wild = std::ranges::count_if(rows, [](const TimedRow& row) {
+    return std::hypot(row.values[3], row.values[4], row.values[5]) > kWildRateRadps;
+  });
+  if (static_cast<double>(wild) > kMaxWildShare * static_cast<double>(rows.size())) {
+    throw Error("{}: {} of its {} rows turn at over {} rad/s; check --gyro-unit", source.imu, wild,
+                rows.size(), kWildRateRadps);
+  }
+}
+
+/// Times in a larger unit than the stated one crowd together.
+void CheckSampleRate(const Source& source, const std::vector<TimedRow>& rows) {
+  constexpr double kMaxRateHz = 9000;
+  constexpr double kMinRateHz = 0.5;
+  if (rows.size() < 3) return;
+  std::vector<Duration> steps;
+  for (size_t i = 1; i < rows.size(); ++i) {
+    if (rows[i].time > rows[i - 1].time) steps.push_back(rows[i].time - rows[i - 1].time);
+  }
+  const auto middle = steps.begin() + std::ssize(steps) / 2;
+  std::nth_element(steps.begin(), middle, steps.end());
+  const double rate_hz = 1 / ToSeconds(*middle);
+  if (rate_hz < kMinRateHz || rate_hz > kMaxRateHz) {
+    throw Error("{}: its samples come at {:.3g} Hz; check --time-unit", source.imu, rate_hz);
+  }
+}
+
+}  // namespace
+
+std::vector<TimedRow> ReadImu(const Source& source, std::optional<Time> near) {
+  const Eigen::Matrix3d body_from_imu = BodyFromImu(source.axes);
+  const std::array<double, 2> scales{source.accel_unit == "g" ? kStandardGravityMps2 : 1,
+                                     source.gyro_unit == "degps" ? Radians(1) : 1};
+  std::vector<TimedRow> rows = ReadTimeSeries(source.imu, source.columns, source.clock, near);
+  for (TimedRow& row : rows) {
+    for (size_t triad = 0; triad < scales.size(); ++triad) {
+      double* const values = &row.values[3 * triad];
+      const Eigen::Vector3d reading = body_from_imu * Eigen::Vector3d(values) * scales[triad];
+      std::copy_n(reading.data(), 3, values);
+    }
+  }
+  CheckAgainstGravity(source, rows);
+  CheckSampleRate(source, rows);
+  return rows;
+}
+
+std::vector<TimedRow> ReadWheelSpeeds(const Source& source, std::optional<Time> near) {
+  return ReadTimeSeries(source.wheel, {source.columns.front(), "speed"}, source.clock, near);
+}
+
+}  // namespace wayfix::csv

@@ -1,0 +1,21 @@
+#include "wayfix/cli/import_csv.h"
+
+#include <fmt/format.h>
+
+#include "wayfix/cli/progress.h"
+#include "wayfix/csv/import.h"
+
+namespace wayfix::cli {
+
+void ImportCsv(const ImportCsvArguments& arguments) {
+  csv::ImportCounts counts;
+  {
+    Progress progress("importing");
+    counts = csv::Import(arguments.source, arguments.log,
+                         [&](double share_done) { progress.Update(share_done); });
+  }
+  fmt::print("{}: {} IMU samples, {} GNSS fixes, {} wheel speeds\n", arguments.log,
+             counts.imu_samples, counts.fixes, counts.wheel_speeds);
+}
+
+}  // namespace wayfix::cli
