@@ -3,7 +3,10 @@
 #include <algorithm>
 
 #include "wayfix/fusion/health.h"
+#include "wayfix/geo/angle.h"
+#include "wayfix/ins/corridor.h"
 #include "wayfix/ins/strapdown.h"
+#include "wayfix/ins/velocity_observation.h"
 
 namespace wayfix {
 namespace {
@@ -33,12 +36,19 @@ std::pair<Time, Sensor> KeyAfter(Time time) { return {time, Sensor::kUnknown}; }
 }  // namespace
 
 DelayBuffer::DelayBuffer(const FusionOptions& options, const ins::ImuNoise& imu,
-                         const FusedState& initial, const ins::ImuSample& sample)
-    : options_(options), model_{imu, options.sampling}, nodes_{{sample, initial}} {}
+                         const FusedState& initial, const ins::ImuSample& sample,
+                         const Eigen::Vector3d& axle_m)
+    : options_(options),
+      model_{imu, options.sampling},
+      vehicle_model_{options.vehicle, options.standstill, options.gate, imu, axle_m},
+      digester_(options.vehicle, options.standstill, imu, sample),
+      nodes_{{sample, {sample}, initial}} {
+  ins::ForgetCalibration(options.vehicle, nodes_.front().state.filter);
+}
 
 void DelayBuffer::Advance(const ins::ImuSample& sample, std::vector<Verdict>& verdicts) {
-  nodes_.push_back({.sample = sample});
-  Run(nodes_.size() - 1);
+  nodes_.push_back({.sample = sample, .digest = digester_.Add(sample)});
+  for (size_t index = RevokeQuietBeforeDeparture(); index < nodes_.size(); ++index) Run(index);
 
   // One node stays before the horizon, for a measurement on the horizon to start from.
   const Time horizon = sample.time - FromSeconds(options_.delay.buffer_s);
@@ -83,7 +93,7 @@ ins::FilterState DelayBuffer::StateAt(Time time) const {
   for (auto entry = entries_.upper_bound(KeyAfter(before.time));
        entry != entries_.end() && entry->first.first < time; ++entry) {
     ins::Predict(model_, before, after, entry->first.first, state.filter);
-    Apply(entry->second.measurement, state);
+    Apply(entry->second.measurement, nodes_[index].digest.smooth, state);
   }
   ins::Predict(model_, before, after, time, state.filter);
   return state.filter;
@@ -111,6 +121,22 @@ size_t DelayBuffer::NodeBefore(Time time) const {
   return static_cast<size_t>(next - nodes_.begin()) - 1;
 }
 
+// It asks the IMU's samples alone, so the order of the measurements' arrival plays no part.
+size_t DelayBuffer::RevokeQuietBeforeDeparture() {
+  const size_t newest = nodes_.size() - 1;
+  const std::optional<ins::ImuInterval>& closed = nodes_[newest].digest.interval;
+  if (!closed || closed->quiet_s > 0) return newest;
+  size_t first = newest;
+  const Time since = closed->mean.time - FromSeconds(options_.standstill.departure_s);
+  for (size_t index = NodeBefore(since) + 1; index < newest; ++index) {
+    std::optional<ins::ImuInterval>& interval = nodes_[index].digest.interval;
+    if (!interval || interval->quiet_s < options_.standstill.quiet_s) continue;
+    interval->quiet_s = 0;
+    first = std::min(first, index);
+  }
+  return first;
+}
+
 void DelayBuffer::Run(size_t index) {
   const ins::ImuSample& before = nodes_[index - 1].sample;
   const ins::ImuSample& after = nodes_[index].sample;
@@ -119,22 +145,67 @@ void DelayBuffer::Run(size_t index) {
   for (auto entry = entries_.upper_bound(KeyAfter(before.time));
        entry != entries_.end() && entry->first.first <= after.time; ++entry) {
     ins::Predict(model_, before, after, entry->first.first, state.filter);
-    entry->second.verdict = Apply(entry->second.measurement, state);
+    entry->second.verdict =
+        Apply(entry->second.measurement, nodes_[index - 1].digest.smooth, state);
   }
   ins::Predict(model_, before, after, after.time, state.filter);
+  if (const ins::ImuDigest& digest = nodes_[index].digest; digest.interval) {
+    ins::AddVibrationNoise(options_.sampling, *digest.interval, state.filter);
+    const ins::Witnesses witnesses{
+        .disputed = IsDisputed(options_.gate, state),
+        .lidar_vouches =
+            ins::Vouches(options_.gate, state.gate.horizontal(ins::Aid::kLidar), after.time)};
+    state.vehicle.Constrain(vehicle_model_, *digest.interval, digest.smooth, witnesses,
+                            state.filter);
+  }
 }
 
-Verdict DelayBuffer::Apply(const Measurement& measurement, FusedState& state) const {
-  const Sensor sensor = measurement.sensor();
-  const ins::Observation observation = std::visit(
-      [&](const auto& value) { return ins::Observe(state.filter.nav, value); }, measurement.value);
+Verdict DelayBuffer::Apply(const Measurement& measurement, const ins::ImuSample& reading,
+                           FusedState& state) const {
+  std::optional<ins::GateResult> result;
+  if (const auto* pose = std::get_if<ins::PoseMeasurement>(&measurement.value)) {
+    const ins::Observation observation = ins::WithoutBlindDirections(
+        ins::Observe(state.filter.nav, *pose), state.filter, options_.sweeps.blind_sigma_m,
+        Radians(options_.sweeps.blind_axis_tolerance_deg));
+    result = ApplyPosition(ins::Aid::kLidar, observation, state);
+  } else if (const auto* wheel = std::get_if<WheelMeasurement>(&measurement.value)) {
+    result = state.vehicle.TakeWheelSpeed(vehicle_model_, wheel->speed_mps, reading, state.filter);
+  } else {
+    result = ApplyFix(measurement, reading, state);
+  }
+  if (!result) return {measurement.sensor(), measurement.time, Outcome::kRedundant};
+  return {measurement.sensor(), measurement.time, ToOutcome(result->verdict), result->innovation};
+}
+
+ins::GateResult DelayBuffer::ApplyPosition(ins::Aid aid, const ins::Observation& observation,
+                                           FusedState& state) const {
   const bool was_vague = HorizontalBound(state.filter) > options_.health.vague_bound_m;
-  const ins::Aid aid = sensor == Sensor::kLidar ? ins::Aid::kLidar : ins::Aid::kGnss;
   const ins::GateResult result =
       state.gate.Apply(options_.gate, model_.imu, aid, observation, state.filter);
+  const bool was_reset = result.verdict == ins::GateVerdict::kReset;
   // A vague filter lets a false measurement through its gate as readily as a true one.
-  if (was_vague || result.verdict == ins::GateVerdict::kReset) state.last_upset = measurement.time;
-  return {sensor, measurement.time, ToOutcome(result.verdict), result.innovation};
+  if (was_vague || was_reset) state.last_upset = state.filter.nav.time;
+  // The calibration was learnt from a state that has proved wrong, or was what misled it.
+  if (was_reset) ins::ForgetCalibration(options_.vehicle, state.filter);
+  return result;
+}
+
+ins::GateResult DelayBuffer::ApplyFix(const Measurement& fix, const ins::ImuSample& reading,
+                                      FusedState& state) const {
+  const auto& antenna = std::get<ins::AntennaMeasurement>(fix.value);
+  const ins::NavState& nav = state.filter.nav;
+  const ins::GateResult result = ApplyPosition(ins::Aid::kGnss, ins::Observe(nav, antenna), state);
+  // What has spoilt a position may well have spoilt its velocity.
+  if (!fix.velocity || !options_.fixes.use_velocity ||
+      result.verdict == ins::GateVerdict::kOutlier) {
+    return result;
+  }
+  const double noise_mps = std::max(fix.velocity->sigma_mps, options_.fixes.velocity_min_sigma_mps);
+  const double lag_mps = options_.fixes.velocity_lag_s * ins::BodyAcceleration(nav, reading).norm();
+  const ins::AntennaVelocity velocity{reading, antenna.lever_arm_m, fix.velocity->enu_mps,
+                                      std::hypot(noise_mps, lag_mps)};
+  ins::UpdateIfLikely(options_.gate, ins::Observe(nav, velocity), state.filter);
+  return result;
 }
 
 }  // namespace wayfix

@@ -8,7 +8,7 @@
 
 #include "wayfix/fusion/measurement.h"
 #include "wayfix/fusion/options.h"
-#include "wayfix/ins/gate.h"
+#include "wayfix/ins/vehicle_aid.h"
 
 namespace wayfix {
 
@@ -16,6 +16,7 @@ namespace wayfix {
 struct FusedState {
   ins::FilterState filter;
   ins::Gate gate;
+  ins::VehicleAid vehicle;
   /// When the filter started.
   Time start;
   /// When the state last took a step that later measurements have to bear out.
@@ -28,9 +29,11 @@ struct FusedState {
 /// order of arrival within the buffer. Not thread-safe.
 class DelayBuffer {
  public:
-  /// `sample` is the IMU's reading at the time of `initial`.
+  /// `sample` is the IMU's reading at the time of `initial`. `axle_m` is the middle of the rear
+  /// axle, in the body frame.
   DelayBuffer(const FusionOptions& options, const ins::ImuNoise& imu, const FusedState& initial,
-              const ins::ImuSample& sample);
+              const ins::ImuSample& sample,
+              const Eigen::Vector3d& axle_m = Eigen::Vector3d::Zero());
 
   /// Filter 1. `sample` must be newer than the newest. Adds to `verdicts` the measurements that
   /// leave the buffer, since nothing can change their fate any more.
@@ -59,6 +62,7 @@ class DelayBuffer {
   /// The state includes every measurement up to and at the sample's time.
   struct Node {
     ins::ImuSample sample;
+    ins::ImuDigest digest;
     FusedState state;
   };
   struct Entry {
@@ -68,12 +72,23 @@ class DelayBuffer {
 
   /// The index of the last node before `time`, or 0.
   size_t NodeBefore(Time time) const;
+  /// If the newest sample ends a quiet spell, takes back the end of that spell. Returns the index
+  /// of the first node that has to be worked out.
+  size_t RevokeQuietBeforeDeparture();
   /// Works out the state of node `index` from the node before it.
   void Run(size_t index);
-  Verdict Apply(const Measurement& measurement, FusedState& state) const;
+  /// `reading` is the IMU's, without its vibration.
+  Verdict Apply(const Measurement& measurement, const ins::ImuSample& reading,
+                FusedState& state) const;
+  ins::GateResult ApplyPosition(ins::Aid aid, const ins::Observation& observation,
+                                FusedState& state) const;
+  ins::GateResult ApplyFix(const Measurement& fix, const ins::ImuSample& reading,
+                           FusedState& state) const;
 
   FusionOptions options_;
   ins::ProcessModel model_;
+  ins::VehicleModel vehicle_model_;
+  ins::ImuDigester digester_;
   std::deque<Node> nodes_;
   /// The sensor in the key settles the order of measurements with one time.
   std::map<std::pair<Time, Sensor>, Entry> entries_;

@@ -91,6 +91,15 @@ std::optional<Measurement> ToMeasurement(const v1::GnssFix& fix, const v1::Rig& 
   return measurement;
 }
 
+std::optional<Measurement> ToMeasurement(const v1::WheelSpeed& wheel) {
+  const bool sensible = IsValidTime(wheel.time_ns()) && IsValidTime(wheel.arrival_time_ns()) &&
+                        std::abs(wheel.speed_mps()) <= kMaxSpeedMps;
+  if (!sensible) return std::nullopt;
+  return Measurement{FromUnixNanoseconds(wheel.time_ns()),
+                     FromUnixNanoseconds(wheel.arrival_time_ns()),
+                     WheelMeasurement{wheel.speed_mps()}};
+}
+
 std::optional<Measurement> ToMeasurement(const v1::Sweep& sweep, const MatchResult& match,
                                          const SweepAidOptions& options) {
   const ins::PoseMeasurement pose{.pose = match.pose,

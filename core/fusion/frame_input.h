@@ -21,6 +21,8 @@ std::optional<ins::ImuSample> ToImuSample(const v1::Imu& imu);
 std::optional<Measurement> ToMeasurement(const v1::GnssFix& fix, const v1::Rig& rig,
                                          const FixAidOptions& options);
 
+std::optional<Measurement> ToMeasurement(const v1::WheelSpeed& wheel);
+
 /// `match` is the matcher's word on `sweep`, with the status kMatched.
 std::optional<Measurement> ToMeasurement(const v1::Sweep& sweep, const MatchResult& match,
                                          const SweepAidOptions& options);

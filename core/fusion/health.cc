@@ -50,6 +50,11 @@ Testimony HearSensors(const ins::GateOptions& options, const FusedState& state) 
   return testimony;
 }
 
+bool IsSettling(const HealthOptions& options, const FusedState& state) {
+  return state.last_upset &&
+         ToSeconds(state.filter.nav.time - *state.last_upset) < options.settle_s;
+}
+
 Health Judge(const HealthOptions& options, const FusedState& state, const Testimony& testimony,
              double bound_m, double heading_sigma_rad) {
   const bool bounded = bound_m <= options.lost_bound_m;  // False for NaN.
@@ -62,7 +67,7 @@ Health Judge(const HealthOptions& options, const FusedState& state, const Testim
   }
   if (!testimony.supported) return {v1::Estimate::DEGRADED, "coasting on the IMU alone"};
   if (bound_m > options.good_bound_m) return {v1::Estimate::DEGRADED, "the position is uncertain"};
-  if (state.last_upset && ToSeconds(state.filter.nav.time - *state.last_upset) < options.settle_s) {
+  if (IsSettling(options, state)) {
     return {v1::Estimate::DEGRADED, "waiting for measurements to bear out a new pose"};
   }
   if (Degrees(heading_sigma_rad) > options.good_heading_sigma_deg) {
@@ -88,6 +93,20 @@ double HorizontalBound(const ins::FilterState& state) {
   return kBoundSigmas * HorizontalSigma(state);
 }
 
+bool IsDisputed(const ins::GateOptions& options, const FusedState& state) {
+  return HearSensors(options, state).disputed_m.has_value();
+}
+
+bool IsTrustworthy(const FusionOptions& options, const FusedState& state) {
+  // Here even one refused fix counts, or a wrong state could pick integers that agree with it.
+  const ins::Record& fixes = state.gate.horizontal(ins::Aid::kGnss);
+  if (fixes.refusals > 0 &&
+      ToSeconds(state.filter.nav.time - fixes.last_refusal) <= options.gate.support_s) {
+    return false;
+  }
+  return !IsDisputed(options.gate, state) && !IsSettling(options.health, state);
+}
+
 v1::Estimate MakeEstimate(const FusionOptions& options, const FusedState& state) {
   const ins::NavState& nav = state.filter.nav;
   const ins::ErrorMatrix covariance = ins::TotalCovariance(state.filter);
@@ -111,6 +130,10 @@ v1::Estimate MakeEstimate(const FusionOptions& options, const FusedState& state)
       Eigen::Vector3d(sigma(ins::kVelocity), sigma(ins::kVelocity + 1), sigma(ins::kVelocity + 2)));
   *estimate.mutable_accelerometer_bias_mps2() = ToProto(nav.accelerometer_bias_mps2);
   *estimate.mutable_gyroscope_bias_radps() = ToProto(nav.gyroscope_bias_radps);
+  estimate.set_standing(state.vehicle.standing());
+  estimate.set_mounting_pitch_rad(nav.vehicle.mounting_pitch_rad);
+  estimate.set_mounting_yaw_rad(nav.vehicle.mounting_yaw_rad);
+  estimate.set_wheel_scale(nav.vehicle.wheel_scale);
 
   constexpr std::array kPoseStates{ins::kPosition, ins::kPosition + 1, ins::kPosition + 2,
                                    ins::kAttitude, ins::kAttitude + 1, ins::kAttitude + 2};

@@ -12,6 +12,12 @@ double HorizontalSigma(const ins::FilterState& state);
 /// The radius that holds the true position with a probability of at least 99.9 %, by the model.
 double HorizontalBound(const ins::FilterState& state);
 
+/// Whether a sensor contradicts the state.
+bool IsDisputed(const ins::GateOptions& options, const FusedState& state);
+
+/// Whether the state's covariance can be believed: no sensor contradicts it, and it has settled.
+bool IsTrustworthy(const FusionOptions& options, const FusedState& state);
+
 /// The state as it is published, with its bound and its status.
 v1::Estimate MakeEstimate(const FusionOptions& options, const FusedState& state);
 

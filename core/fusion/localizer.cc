@@ -5,6 +5,8 @@
 #include "wayfix/fusion/frame_input.h"
 #include "wayfix/fusion/health.h"
 #include "wayfix/fusion/lidar_input.h"
+#include "wayfix/gnss_io/frames.h"
+#include "wayfix/ins/corridor.h"
 #include "wayfix/ins/strapdown.h"
 #include "wayfix/io/convert.h"
 #include "wayfix/io/rig.h"
@@ -24,13 +26,15 @@ bool IsOnEarth(const ins::FilterState& state) {
 }  // namespace
 
 Localizer::Localizer(const FusionOptions& options, v1::Rig rig, SweepMatcher* matcher,
-                     std::optional<InitialState> initial)
+                     std::optional<InitialState> initial, const gnss::RtkOptions& rtk)
     : options_(Validate(options, "fusion.")),
       rig_(std::move(rig)),
       imu_noise_(ToImuNoise(rig_.imu())),
       matcher_(matcher),
       initial_(std::move(initial)),
-      starter_(options_.start, imu_noise_) {
+      starter_(options_.start, imu_noise_),
+      rtk_(options_, rtk, FromProto(rig_.antenna_position_m())),
+      gnss_source_(options_.fixes.handover_s) {
   CheckRig(rig_);
 }
 
@@ -53,11 +57,11 @@ LocalizerOutput Localizer::Push(const v1::Frame& frame) {
       break;
     case v1::Frame::kWheelSpeed:
       sensor = Sensor::kWheel;
-      outcome = TakeWheelSpeed(frame.wheel_speed());
+      outcome = Hold(ToMeasurement(frame.wheel_speed()));
       break;
     case v1::Frame::kGnssRaw:
       sensor = Sensor::kGnssRaw;
-      outcome = Outcome::kNotFused;
+      outcome = TakeRawGnss(frame.gnss_raw(), output);
       break;
     case v1::Frame::CONTENT_NOT_SET:
       break;
@@ -91,7 +95,7 @@ std::optional<Outcome> Localizer::TakeImu(const v1::Imu& imu, LocalizerOutput& o
   } else if (!initial_) {
     if (const std::optional<ins::FilterState> state = starter_.AddImu(*sample)) {
       const FusedState first{.filter = *state, .start = sample->time, .last_upset = sample->time};
-      buffer_.emplace(options_, imu_noise_, first, *sample);
+      buffer_.emplace(options_, imu_noise_, first, *sample, FromProto(rig_.wheel_position_m()));
     }
   }
   newest_sample_ = sample;
@@ -126,24 +130,49 @@ std::optional<Outcome> Localizer::TakeSweep(const v1::Sweep& sweep, LocalizerOut
     if (held.time == time && held.sensor() == Sensor::kLidar) return Outcome::kDuplicate;
   }
   const ins::FilterState prior = buffer_->StateAt(time);
-  if (HorizontalSigma(prior) > options_.sweeps.max_prior_sigma_m) {
-    return Outcome::kPriorTooUncertain;
-  }
+  // In a tunnel the prior grows vague along it, while the sweeps still hold it across.
+  const bool is_vague = HorizontalSigma(prior) > options_.sweeps.max_prior_sigma_m;
+  const std::optional<Time>& last_used =
+      buffer_->newest().gate.horizontal(ins::Aid::kLidar).last_used;
+  const bool is_tracking = last_used && ToSeconds(time - *last_used) <= options_.gate.support_s;
+  if (is_vague && !is_tracking) return Outcome::kPriorTooUncertain;
 
   const MatchResult match = matcher_->Match(*view, time, PriorMotion(prior.nav));
   output.sweep = SweepReport{prior.nav.pose, match};
   ++counts_.matches[match.status];
   counts_.invalid_points += match.invalid_points;
   if (match.status != MatchStatus::kMatched) return Outcome::kNoMatch;
-  return Hold(ToMeasurement(sweep, match, options_.sweeps));
+  const std::optional<Measurement> measurement = ToMeasurement(sweep, match, options_.sweeps);
+  if (is_vague && measurement && IsOutOfReach(*measurement, prior))
+    return Outcome::kPriorTooUncertain;
+  return Hold(measurement);
 }
 
-std::optional<Outcome> Localizer::TakeWheelSpeed(const v1::WheelSpeed& wheel) {
-  const bool sensible = IsValidTime(wheel.time_ns()) && std::abs(wheel.speed_mps()) <= kMaxSpeedMps;
-  if (!sensible) return Outcome::kMalformed;
-  if (buffer_) return Outcome::kNotFused;
-  starter_.AddWheelSpeed(FromUnixNanoseconds(wheel.time_ns()), wheel.speed_mps());
-  return Outcome::kBeforeStart;
+bool Localizer::IsOutOfReach(const Measurement& match, const ins::FilterState& prior) const {
+  const SweepAidOptions& options = options_.sweeps;
+  const ins::Observation measured = ins::WithoutBlindDirections(
+      ins::Observe(prior.nav, std::get<ins::PoseMeasurement>(match.value)), prior,
+      options.blind_sigma_m, Radians(options.blind_axis_tolerance_deg));
+  // A match that is blind all round places nothing, and must not keep a vague prior in use.
+  if (measured.jacobian.topRows<2>().isZero()) return true;
+  const ins::Observation::Square doubt_m2 = ins::PredictionCovariance(prior, measured);
+  return ins::WorstSigma(doubt_m2(0, 0), doubt_m2(1, 1), doubt_m2(0, 1)) >
+         options.max_prior_sigma_m;
+}
+
+std::optional<Outcome> Localizer::TakeRawGnss(const v1::GnssRaw& raw, LocalizerOutput& output) {
+  if (const std::optional<Outcome> obstacle = rtk_.Obstacle(raw)) return obstacle;
+  output.rtk = rtk_.Feed(raw, buffer_);
+  if (!output.rtk) return Outcome::kStored;
+  const gnss::RtkSolution& solution = output.rtk->solution;
+  ++counts_.rtk_qualities[solution.quality];
+  if (solution.reason != gnss::NoFixReason::kNone) ++counts_.rtk_reasons[solution.reason];
+  if (solution.quality == gnss::Quality::kNone) return Outcome::kNoSolution;
+
+  const v1::GnssFix fix = gnss::ToFix(solution, FromUnixNanoseconds(raw.arrival_time_ns()));
+  std::optional<Measurement> measurement = ToMeasurement(fix, rig_, options_.fixes);
+  if (measurement) measurement->from_raw = true;
+  return Hold(measurement);
 }
 
 std::optional<Outcome> Localizer::Hold(const std::optional<Measurement>& measurement) {
@@ -183,16 +212,24 @@ std::optional<Outcome> Localizer::CheckImuClock(Time time, std::vector<Verdict>&
 void Localizer::Release(Time now, std::vector<Verdict>& verdicts) {
   while (!held_.empty() && held_.begin()->first <= now) {
     const Measurement& measurement = held_.begin()->second;
-    std::optional<Outcome> outcome = Outcome::kBeforeStart;
-    if (buffer_) {
-      outcome = buffer_->Insert(measurement);
-    } else if (measurement.sensor() == Sensor::kGnss) {
-      if (ToSeconds(measurement.time - now) <= options_.delay.buffer_s)
-        starter_.AddFix(measurement);
+    if (const std::optional<Outcome> outcome = Deliver(measurement, now)) {
+      verdicts.push_back({measurement.sensor(), measurement.time, *outcome});
     }
-    if (outcome) verdicts.push_back({measurement.sensor(), measurement.time, *outcome});
     held_.erase(held_.begin());
   }
+}
+
+std::optional<Outcome> Localizer::Deliver(const Measurement& measurement, Time now) {
+  const bool is_fix = std::holds_alternative<ins::AntennaMeasurement>(measurement.value);
+  // A fix with a wild time must not steer the choice of source.
+  const bool is_timely = std::abs(ToSeconds(measurement.time - now)) <= options_.delay.buffer_s;
+  if (is_fix && is_timely && !gnss_source_.Admit(measurement)) return Outcome::kRedundant;
+  if (buffer_) return buffer_->Insert(measurement);
+  if (is_fix && is_timely) starter_.AddFix(measurement);
+  if (const auto* wheel = std::get_if<WheelMeasurement>(&measurement.value)) {
+    starter_.AddWheelSpeed(measurement.time, wheel->speed_mps);
+  }
+  return Outcome::kBeforeStart;
 }
 
 void Localizer::StartIfGiven(const ins::ImuSample& sample) {
@@ -203,7 +240,8 @@ void Localizer::StartIfGiven(const ins::ImuSample& sample) {
   const FusedState first{.filter = StartFromGiven(given, options_.start, imu_noise_),
                          .start = given.time};
   buffer_.emplace(options_, imu_noise_, first,
-                  ins::Interpolate(newest_sample_.value_or(sample), sample, given.time));
+                  ins::Interpolate(newest_sample_.value_or(sample), sample, given.time),
+                  FromProto(rig_.wheel_position_m()));
 }
 
 void Localizer::Discard(std::vector<Verdict>& verdicts) {
@@ -214,6 +252,7 @@ void Localizer::Discard(std::vector<Verdict>& verdicts) {
   held_.clear();
   buffer_.reset();
   starter_ = MotionStarter(options_.start, imu_noise_);
+  gnss_source_ = GnssSourceChooser(options_.fixes.handover_s);
 }
 
 void Localizer::Restart(std::vector<Verdict>& verdicts) {

@@ -5,8 +5,10 @@
 #include <vector>
 
 #include "wayfix/fusion/delay_buffer.h"
+#include "wayfix/fusion/gnss_source.h"
 #include "wayfix/fusion/options.h"
 #include "wayfix/fusion/outcome.h"
+#include "wayfix/fusion/rtk_input.h"
 #include "wayfix/fusion/start.h"
 #include "wayfix/lidar/sweep_matcher.h"
 #include "wayfix/v1/estimate.pb.h"
@@ -26,6 +28,8 @@ struct LocalizerOutput {
   std::optional<v1::Estimate> estimate;
   /// For each sweep that reaches the matcher.
   std::optional<SweepReport> sweep;
+  /// For each of the rover's epochs that reaches the RTK engine.
+  std::optional<RtkReport> rtk;
   /// Set if the frame was dropped at once.
   std::optional<Outcome> dropped;
   /// The fate of earlier measurements. It is final only once they leave the delay buffer.
@@ -36,6 +40,9 @@ struct LocalizerCounts {
   /// Each frame is counted once, when its fate is final.
   OutcomeCounts frames;
   std::map<MatchStatus, uint64_t> matches;
+  /// The rover's epochs by their solution, and those that are not fixed by the reason.
+  std::map<gnss::Quality, uint64_t> rtk_qualities;
+  std::map<gnss::NoFixReason, uint64_t> rtk_reasons;
   /// Dropped from sweeps for a NaN or infinite value.
   uint64_t invalid_points = 0;
   /// How often the state was thrown away: the IMU's clock jumped, or the state left the earth.
@@ -48,9 +55,9 @@ struct LocalizerCounts {
 class Localizer {
  public:
   /// `matcher` must outlive it. With none, sweeps are not fused. With no `initial` state, it starts
-  /// from GNSS fixes. Throws an Error if the options or the rig are senseless.
+  /// from GNSS, fixes or raw. Throws an Error if the options or the rig are senseless.
   Localizer(const FusionOptions& options, v1::Rig rig, SweepMatcher* matcher = nullptr,
-            std::optional<InitialState> initial = std::nullopt);
+            std::optional<InitialState> initial = std::nullopt, const gnss::RtkOptions& rtk = {});
 
   /// A bad frame is counted and dropped. Only an Error of the matcher's is passed on.
   LocalizerOutput Push(const v1::Frame& frame);
@@ -64,12 +71,16 @@ class Localizer {
   // Each returns the frame's fate if that is known at once.
   std::optional<Outcome> TakeImu(const v1::Imu& imu, LocalizerOutput& output);
   std::optional<Outcome> TakeSweep(const v1::Sweep& sweep, LocalizerOutput& output);
-  std::optional<Outcome> TakeWheelSpeed(const v1::WheelSpeed& wheel);
+  std::optional<Outcome> TakeRawGnss(const v1::GnssRaw& raw, LocalizerOutput& output);
   std::optional<Outcome> Hold(const std::optional<Measurement>& measurement);
 
+  /// Whether `prior` is too vague in a direction that the match claims to have measured.
+  bool IsOutOfReach(const Measurement& match, const ins::FilterState& prior) const;
   /// Why the sample cannot follow the newest one, or nothing if it can.
   std::optional<Outcome> CheckImuClock(Time time, std::vector<Verdict>& verdicts);
   void Release(Time now, std::vector<Verdict>& verdicts);
+  /// Nothing if the measurement went into the buffer.
+  std::optional<Outcome> Deliver(const Measurement& measurement, Time now);
   void StartIfGiven(const ins::ImuSample& sample);
   void Discard(std::vector<Verdict>& verdicts);
   void Restart(std::vector<Verdict>& verdicts);
@@ -82,6 +93,8 @@ class Localizer {
   SweepMatcher* matcher_;
   std::optional<InitialState> initial_;
   MotionStarter starter_;
+  RtkInput rtk_;
+  GnssSourceChooser gnss_source_;
   std::optional<DelayBuffer> buffer_;  // Absent until the start.
   std::optional<ins::ImuSample> newest_sample_;
   /// The times of the latest samples that were far from the newest, but close to each other.

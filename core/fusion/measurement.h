@@ -9,25 +9,33 @@
 
 namespace wayfix {
 
-/// A velocity that came with a fix. It serves the start alone.
+/// A velocity that came with a fix.
 struct FixVelocity {
   Eigen::Vector3d enu_mps;
   double sigma_mps = 0;
+};
+
+struct WheelMeasurement {
+  double speed_mps = 0;
 };
 
 /// A correction for the filter, checked and ready.
 struct Measurement {
   Time time;
   Time arrival;
-  std::variant<ins::PoseMeasurement, ins::AntennaMeasurement> value;
+  std::variant<ins::PoseMeasurement, ins::AntennaMeasurement, WheelMeasurement> value;
   std::optional<FixVelocity> velocity;
+  /// Whether a fix is the RTK engine's, not a receiver's.
+  bool from_raw = false;
 
   Sensor sensor() const {
-    return std::holds_alternative<ins::PoseMeasurement>(value) ? Sensor::kLidar : Sensor::kGnss;
+    if (std::holds_alternative<ins::PoseMeasurement>(value)) return Sensor::kLidar;
+    if (std::holds_alternative<WheelMeasurement>(value)) return Sensor::kWheel;
+    return from_raw ? Sensor::kGnssRaw : Sensor::kGnss;
   }
 };
 
-/// The most that may wait in any one queue: 30 s of both sensors at 50 Hz, and some to spare.
+/// The most that may wait in any one queue: 30 s of wheel speeds at 100 Hz, sweeps and fixes.
 constexpr size_t kMaxWaitingMeasurements = 4096;
 
 }  // namespace wayfix

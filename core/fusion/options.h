@@ -28,6 +28,11 @@ struct SweepAidOptions {
   double max_prior_sigma_m = 2;
   /// The error of the map itself, which no number of sweeps averages out.
   double map_sigma_m = 0.02;
+  /// A match that is vaguer than this in some direction, about the reach of its search, says
+  /// nothing in that direction.
+  double blind_sigma_m = 1;
+  /// How far that direction may be off.
+  double blind_axis_tolerance_deg = 3;
 
   template <typename Visitor>
   void Describe(Visitor& visit) {
@@ -35,6 +40,8 @@ struct SweepAidOptions {
     visit("max_lead_s", max_lead_s, Range{0, 2});
     visit("max_prior_sigma_m", max_prior_sigma_m, Range{0.05, 1000});
     visit("map_sigma_m", map_sigma_m, Range{0, 10});
+    visit("blind_sigma_m", blind_sigma_m, Range{0.05, 1000});
+    visit("blind_axis_tolerance_deg", blind_axis_tolerance_deg, Range{0, 30});
   }
 };
 
@@ -48,6 +55,13 @@ struct FixAidOptions {
   double single_min_sigma_m = 1.5;
   /// The offset that lasts from fix to fix, as a multiple of a fix's standard deviation.
   double persistent_ratio = 1;
+  /// Whether a fix's velocity corrects the filter, and the floor on its standard deviation.
+  bool use_velocity = true;
+  double velocity_min_sigma_mps = 0.1;
+  /// Receivers smooth their velocity, or take it between two fixes, so it may be this stale.
+  double velocity_lag_s = 0.2;
+  /// With both a receiver's fixes and raw data, one takes over after this silence of the other.
+  double handover_s = 1.2;
 
   template <typename Visitor>
   void Describe(Visitor& visit) {
@@ -56,6 +70,29 @@ struct FixAidOptions {
     visit("differential_min_sigma_m", differential_min_sigma_m, Range{0.001, 100});
     visit("single_min_sigma_m", single_min_sigma_m, Range{0.001, 100});
     visit("persistent_ratio", persistent_ratio, Range{0, 10});
+    visit("use_velocity", use_velocity);
+    visit("velocity_min_sigma_mps", velocity_min_sigma_mps, Range{0.001, 100});
+    visit("velocity_lag_s", velocity_lag_s, Range{0, 5});
+    visit("handover_s", handover_s, Range{0.05, 60});
+  }
+};
+
+/// The INS's help in resolving the ambiguities of raw GNSS data.
+struct RtkPriorOptions {
+  bool enabled = true;
+  /// A vaguer position is not offered: the codes alone know as much.
+  double max_bound_m = 3;
+  /// How far past the newest IMU sample the antenna's position is predicted.
+  double max_lead_s = 0.3;
+  /// The doubt in an epoch's time. Receivers step their clocks by a millisecond.
+  double clock_sigma_s = 0.001;
+
+  template <typename Visitor>
+  void Describe(Visitor& visit) {
+    visit("enabled", enabled);
+    visit("max_bound_m", max_bound_m, Range{0.01, 100});
+    visit("max_lead_s", max_lead_s, Range{0, 2});
+    visit("clock_sigma_s", clock_sigma_s, Range{0, 1});
   }
 };
 
@@ -130,6 +167,9 @@ struct FusionOptions {
   FixAidOptions fixes;
   StartOptions start;
   HealthOptions health;
+  ins::VehicleOptions vehicle;
+  ins::StandstillOptions standstill;
+  RtkPriorOptions rtk_prior;
 
   template <typename Visitor>
   void Describe(Visitor& visit) {
@@ -140,6 +180,9 @@ struct FusionOptions {
     visit("fixes", fixes);
     visit("start", start);
     visit("health", health);
+    visit("vehicle", vehicle);
+    visit("standstill", standstill);
+    visit("rtk_prior", rtk_prior);
   }
 };
 

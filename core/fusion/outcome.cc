@@ -54,6 +54,12 @@ const char* Name(Outcome outcome) {
       return "overflow";
     case Outcome::kNotFused:
       return "not_fused";
+    case Outcome::kStored:
+      return "stored";
+    case Outcome::kNoSolution:
+      return "no_solution";
+    case Outcome::kRedundant:
+      return "redundant";
   }
   return "unknown";
 }

@@ -28,6 +28,9 @@ enum class Outcome {
   kBeforeStart,  ///< There was no state to correct. It may have served to start.
   kOverflow,     ///< Too many measurements were waiting.
   kNotFused,     ///< The localizer has no use for frames of its kind.
+  kStored,       ///< Raw GNSS data other than a rover's epoch, which the RTK engine keeps.
+  kNoSolution,   ///< A rover's epoch that gave no position, and NoFixReason says why.
+  kRedundant,    ///< It repeats what another frame has told the filter.
 };
 
 /// Lower-case names for reports, such as "gnss" and "too_old".

@@ -10,14 +10,14 @@ constexpr double kMeanEarthRadiusM = 6.371e6;
 
 /// The paper's F, with the position error in metres. Terms in the position error over the earth's
 /// radius are left out, but for gravity's: they are a millionth of the others.
-ErrorMatrix ErrorDynamics(const NavState& state, const Eigen::Matrix3d& enu_from_body,
-                          const Eigen::Vector3d& force_body_mps2) {
+MotionTransition ErrorDynamics(const NavState& state, const Eigen::Matrix3d& enu_from_body,
+                               const Eigen::Vector3d& force_body_mps2) {
   const Geodetic& place = state.pose.position;
   const Eigen::Vector3d earth_rate = EarthRateEnu(place);
   const Eigen::Vector3d frame_rate = earth_rate + TransportRateEnu(place, state.velocity_enu_mps);
   const Eigen::Vector3d force_enu_mps2 = enu_from_body * force_body_mps2;
 
-  ErrorMatrix f = ErrorMatrix::Zero();
+  MotionTransition f = MotionTransition::Zero();
   const auto set = [&f](int row, int column, const Eigen::Matrix3d& block) {
     f.block<3, 3>(row, column) = block;
   };
@@ -46,19 +46,24 @@ NavState Correct(const NavState& estimate, const ErrorVector& error) {
   state.velocity_enu_mps += part(kVelocity);
   state.accelerometer_bias_mps2 += part(kAccelerometerBias);
   state.gyroscope_bias_radps += part(kGyroscopeBias);
+  state.vehicle.mounting_pitch_rad += error[kMountingPitch];
+  state.vehicle.mounting_yaw_rad += error[kMountingYaw];
+  state.vehicle.squat_rad_per_mps2 += error[kSquat];
+  state.vehicle.axle_offset_m += error[kAxleOffset];
+  state.vehicle.wheel_scale += error[kWheelScale];
   return state;
 }
 
-ErrorMatrix Transition(const NavState& before, const NavState& after,
-                       const Eigen::Vector3d& force_mps2) {
+MotionTransition Transition(const NavState& before, const NavState& after,
+                            const Eigen::Vector3d& force_mps2) {
   const Eigen::Quaterniond q_middle = before.pose.q_enu_body.slerp(0.5, after.pose.q_enu_body);
-  const ErrorMatrix step = ErrorDynamics(before, q_middle.toRotationMatrix(),
-                                         force_mps2 - before.accelerometer_bias_mps2) *
-                           ToSeconds(after.time - before.time);
+  const MotionTransition step = ErrorDynamics(before, q_middle.toRotationMatrix(),
+                                              force_mps2 - before.accelerometer_bias_mps2) *
+                                ToSeconds(after.time - before.time);
   // Three terms follow the longest chain: gyroscope bias, attitude, velocity, position.
-  const ErrorMatrix squared = step.lazyProduct(step);
-  const ErrorMatrix cubed = squared.lazyProduct(step);
-  return ErrorMatrix::Identity() + step + squared / 2 + cubed / 6;
+  const MotionTransition squared = step.leftCols<kMotionStates>().lazyProduct(step);
+  const MotionTransition cubed = step.leftCols<kMotionStates>().lazyProduct(squared);
+  return MotionTransition::Identity() + step + squared / 2 + cubed / 6;
 }
 
 }  // namespace wayfix::ins

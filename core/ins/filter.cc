@@ -25,6 +25,18 @@ ErrorMatrix Congruence(const ErrorMatrix& map, const ErrorMatrix& covariance) {
   return (whole + whole.transpose()) / 2;
 }
 
+/// The same for a transition, at a sixth of the cost.
+void Propagate(const MotionTransition& transition, ErrorMatrix& covariance) {
+  using Columns = Eigen::Matrix<double, kErrorStates, kMotionStates>;
+  using Corner = Eigen::Matrix<double, kMotionStates, kMotionStates>;
+  const Columns columns =
+      covariance.leftCols<kInertialStates>().lazyProduct(transition.transpose());
+  const Corner corner = transition.lazyProduct(columns.topRows<kInertialStates>());
+  covariance.leftCols<kMotionStates>() = columns;
+  covariance.topRows<kMotionStates>() = columns.transpose();
+  covariance.topLeftCorner<kMotionStates, kMotionStates>() = (corner + corner.transpose()) / 2;
+}
+
 /// Makes the rows from `rows` on say nothing: no residual, no Jacobian, and noise of their own.
 Observation FirstRows(Observation observation, int rows) {
   for (int row = rows; row < kMaxObservationRows; ++row) {
@@ -70,16 +82,16 @@ void Predict(const ProcessModel& model, const ImuSample& before, const ImuSample
     const ImuSample start = Interpolate(before, after, state.nav.time);
     const ImuSample end = Interpolate(before, after, std::min(time, state.nav.time + kMaxStep));
     const NavState next = Integrate(state.nav, start, end);
-    const ErrorMatrix transition =
+    const MotionTransition transition =
         Transition(state.nav, next, (start.specific_force_mps2 + end.specific_force_mps2) / 2);
 
     // The trapezoid rule: half of the noise enters at each end of the step.
     const ErrorVector half_noise = density * (ToSeconds(end.time - start.time) / 2);
     state.covariance.diagonal() += half_noise;
-    state.covariance = Congruence(transition, state.covariance);
+    Propagate(transition, state.covariance);
     state.covariance.diagonal() += half_noise;
-    const Sensitivity sensitivity = transition.lazyProduct(state.sensitivity);
-    state.sensitivity = sensitivity;
+    state.sensitivity.topRows<kMotionStates>() =
+        transition.lazyProduct(state.sensitivity.topRows<kInertialStates>()).eval();
     state.nav = next;
   }
 }
@@ -98,14 +110,14 @@ void Update(const Observation& observation, int rows, FilterState& state) {
   const Observation used = FirstRows(observation, rows);
   const Innovation innovation = Innovate(state, used);
   const Eigen::LDLT<Square> factors(innovation.covariance);
-  Gain gain;
-  for (int i = 0; i < kErrorStates; ++i) {
+  Gain gain = Gain::Zero();
+  for (int i = observation.first_corrected_state; i < kErrorStates; ++i) {
     const Observation::Vector cross = innovation.cross_covariance.row(i).transpose();
     const Observation::Vector weights = factors.solve(cross);
     gain.row(i) = weights.transpose();
   }
 
-  // Joseph's form stays positive definite under rounding.
+  // Joseph's form holds for any gain, and stays positive definite under rounding.
   const ErrorMatrix kept = ErrorMatrix::Identity() - Outer(gain, used.jacobian.transpose());
   state.covariance = Congruence(kept, state.covariance) + Outer(gain.lazyProduct(used.noise), gain);
   const Sensitivity taken_in = gain.lazyProduct(innovation.persistent);
@@ -115,6 +127,13 @@ void Update(const Observation& observation, int rows, FilterState& state) {
 
 ErrorMatrix TotalCovariance(const FilterState& state) {
   return state.covariance + Outer(state.sensitivity, state.sensitivity);
+}
+
+Square PredictionCovariance(const FilterState& state, const Observation& observation) {
+  const Innovation innovation = Innovate(state, {.jacobian = observation.jacobian});
+  Square covariance = innovation.persistent.lazyProduct(innovation.persistent.transpose());
+  covariance += innovation.covariance;
+  return covariance;
 }
 
 double WorstSigma(double variance_x, double variance_y, double covariance_xy) {

@@ -30,6 +30,9 @@ void Update(const Observation& observation, int rows, FilterState& state);
 /// The covariance of the whole error: noise and persistent errors.
 ErrorMatrix TotalCovariance(const FilterState& state);
 
+/// The covariance of the whole error in what the state predicts for an observation.
+Observation::Square PredictionCovariance(const FilterState& state, const Observation& observation);
+
 /// The standard deviation along the worst direction of a 2 x 2 covariance.
 double WorstSigma(double variance_x, double variance_y, double covariance_xy);
 

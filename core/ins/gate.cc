@@ -11,6 +11,9 @@ namespace {
 /// noise. A drift passes from its third step on. Scatter does not.
 constexpr double kAgreementShare = 0.5;
 
+/// Twice the width of the gate: no state drifts that far between two measurements.
+constexpr double kJumpLimits = 4;
+
 struct RowSpan {
   int first;
   int end;
@@ -39,12 +42,28 @@ void NoteRefusal(const GateOptions& options, const Observation& observation, Row
       WorstSigma(observation.noise(0, 0), observation.noise(1, 1), observation.noise(0, 1));
 }
 
+double LockoutSeconds(const GateOptions& options, Aid aid) {
+  return aid == Aid::kLidar ? options.lidar_lockout_s : options.gnss_lockout_s;
+}
+
+/// While the filter coasts its gate widens, until a wrong fix would pass. Taken in as drift, it
+/// would bend the velocity and the attitude. So a sensor that has jumped must come back, or wait
+/// for the lock-out.
+bool HasNotJumpedBack(const GateOptions& options, Aid aid, const Record& record,
+                      const Observation& observation, Time now) {
+  if (!record.jump_m ||
+      ToSeconds(now - *record.last_used) > LockoutSeconds(options, aid) + options.support_s) {
+    return false;
+  }
+  const Eigen::Vector2d residual_m = observation.residual.head<2>();
+  return (residual_m - *record.jump_m).norm() < residual_m.norm();
+}
+
 bool ShouldGiveIn(const GateOptions& options, Aid aid, const std::array<Record, 2>& records,
                   Time now) {
   const Record& record = records[static_cast<size_t>(aid)];
-  const double lockout_s = aid == Aid::kLidar ? options.lidar_lockout_s : options.gnss_lockout_s;
   if (record.agreeing < options.lockout_count ||
-      ToSeconds(now - record.agreeing_since) < lockout_s) {
+      ToSeconds(now - record.agreeing_since) < LockoutSeconds(options, aid)) {
     return false;
   }
   const std::optional<Time>& lidar_used = records[static_cast<size_t>(Aid::kLidar)].last_used;
@@ -93,7 +112,12 @@ GateResult Gate::Apply(const GateOptions& options, const ImuNoise& imu, Aid aid,
 
   GateResult result{GateVerdict::kUsed,
                     NormalizedInnovation(state, observation, horizontal_span.end)};
-  if (result.innovation > ChiSquareLimit(horizontal_span.end, options.sigmas)) {
+  const double limit = ChiSquareLimit(horizontal_span.end, options.sigmas);
+  if (result.innovation > limit || HasNotJumpedBack(options, aid, horizontal, observation, now)) {
+    if (aid == Aid::kGnss && Vouches(options, horizontal, now) &&
+        result.innovation > kJumpLimits * limit) {
+      horizontal.jump_m = observation.residual.head<2>();
+    }
     NoteRefusal(options, observation, horizontal_span, now, horizontal);
     if (!ShouldGiveIn(options, aid, horizontal_, now)) {
       return {GateVerdict::kOutlier, result.innovation};
@@ -128,6 +152,16 @@ GateResult Gate::Apply(const GateOptions& options, const ImuNoise& imu, Aid aid,
 bool Vouches(const GateOptions& options, const Record& record, Time now) {
   return record.last_used && record.refusals == 0 &&
          ToSeconds(now - *record.last_used) <= options.support_s;
+}
+
+GateResult UpdateIfLikely(const GateOptions& options, const Observation& observation,
+                          FilterState& state) {
+  const double innovation = NormalizedInnovation(state, observation, observation.rows);
+  if (innovation > ChiSquareLimit(observation.rows, options.sigmas)) {
+    return {GateVerdict::kOutlier, innovation};
+  }
+  Update(observation, observation.rows, state);
+  return {GateVerdict::kUsed, innovation};
 }
 
 // Wilson and Hilferty (1931): the cube root of a chi-square variable is nearly normal.

@@ -37,6 +37,8 @@ struct Record {
   /// The latest run of refusals that agree with each other.
   int agreeing = 0;
   Time agreeing_since;
+  /// Set if the refusals began with a leap away from a state that the sensor had just borne out.
+  std::optional<Eigen::Vector2d> jump_m;
 };
 
 /// The outlier test and its memory. It is part of the state that is run again for a late
@@ -56,6 +58,10 @@ class Gate {
 
 /// Whether the sensor was used lately, and has not been refused since.
 bool Vouches(const GateOptions& options, const Record& record, Time now);
+
+/// The plain test, with no way back: updates `state` with all rows or with none.
+GateResult UpdateIfLikely(const GateOptions& options, const Observation& observation,
+                          FilterState& state);
 
 /// The chi-square value that is as unlikely as a normal variable `sigmas` above its mean.
 double ChiSquareLimit(int degrees_of_freedom, double sigmas);

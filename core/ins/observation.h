@@ -27,6 +27,8 @@ struct Observation {
   Jacobian jacobian = Jacobian::Zero();
   Square noise = Square::Zero();
   Persistent persistent = Persistent::Zero();
+  /// The update leaves the states before this one as they are, and only allows for their errors.
+  int first_corrected_state = 0;
 };
 
 /// The body's pose from the LiDAR and the map.

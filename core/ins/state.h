@@ -14,6 +14,20 @@ struct ImuSample {
   Eigen::Vector3d angular_rate_radps = Eigen::Vector3d::Zero();
 };
 
+/// How the IMU and the wheels sit in the vehicle. The vehicle's frame has its y axis along the
+/// rear axle's direction of travel.
+struct VehicleCalibration {
+  /// The IMU's forward axis points this far up, and this far left, of the vehicle's.
+  double mounting_pitch_rad = 0;
+  double mounting_yaw_rad = 0;
+  /// How the body pitches on its springs with the forward specific force.
+  double squat_rad_per_mps2 = 0;
+  /// How far the point that does not slide is ahead of where the rig puts the wheels.
+  double axle_offset_m = 0;
+  /// The speed that the wheels report over the true one.
+  double wheel_scale = 1;
+};
+
 /// What the strapdown integration carries: the paper's X.
 struct NavState {
   Time time;
@@ -21,6 +35,7 @@ struct NavState {
   Eigen::Vector3d velocity_enu_mps = Eigen::Vector3d::Zero();
   Eigen::Vector3d accelerometer_bias_mps2 = Eigen::Vector3d::Zero();
   Eigen::Vector3d gyroscope_bias_radps = Eigen::Vector3d::Zero();
+  VehicleCalibration vehicle;
 };
 
 // Where each part of the error state starts. An error is the truth minus the estimate. Position
@@ -29,9 +44,17 @@ struct NavState {
 constexpr int kPosition = 0;
 constexpr int kVelocity = 3;
 constexpr int kAttitude = 6;
+constexpr int kMotionStates = 9;
 constexpr int kAccelerometerBias = 9;
 constexpr int kGyroscopeBias = 12;
-constexpr int kErrorStates = 15;
+constexpr int kInertialStates = 15;
+// The members of VehicleCalibration, which only measurements change.
+constexpr int kMountingPitch = 15;
+constexpr int kMountingYaw = 16;
+constexpr int kSquat = 17;
+constexpr int kAxleOffset = 18;
+constexpr int kWheelScale = 19;
+constexpr int kErrorStates = 20;
 
 using ErrorVector = Eigen::Matrix<double, kErrorStates, 1>;
 using ErrorMatrix = Eigen::Matrix<double, kErrorStates, kErrorStates>;

@@ -21,7 +21,10 @@ TEST(Config, TheManualHasEveryFusionSettingWithItsDefault) {
   const std::string manual = ContentOf(Fixture("../docs/configuration.md"));
   FusionOptions options;
   for (const Setting& setting : ListSettings(options)) {
-    const std::string row = fmt::format("| `{}` | {} |", setting.path, setting.get());
+    const std::string value = setting.kind == Setting::Kind::kSwitch
+                                  ? fmt::to_string(setting.get() != 0)
+                                  : fmt::to_string(setting.get());
+    const std::string row = fmt::format("| `{}` | {} |", setting.path, value);
     EXPECT_NE(manual.find(row), std::string::npos) << row;
   }
 }

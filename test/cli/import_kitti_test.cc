@@ -30,7 +30,8 @@ TEST(ImportKittiCommand, RefusesWhatIsNoDrive) {
 }
 
 // With a wrong sign or axis anywhere between the files and the filter, five seconds of dead
-// reckoning end metres off.
+// reckoning end metres off. The constraint against sliding is off: it would hide such a fault, and
+// this reference itself slides sideways at up to 0.5 m/s.
 TEST(ImportKittiCommand, TheImuOfARealDriveCarriesTheReferenceAlong) {
   const std::filesystem::path drive = Recording("kitti/2011_09_26/2011_09_26_drive_0009_sync");
   WAYFIX_NEED_RECORDING(drive);
@@ -38,7 +39,8 @@ TEST(ImportKittiCommand, TheImuOfARealDriveCarriesTheReferenceAlong) {
   const std::string log = folder / "log";
   const std::string run = folder / "run";
   OutputOf({"import", "kitti", drive, "-o", log});
-  OutputOf({"localize", log, "-o", run, "--sensors", "imu", "--start", "reference"});
+  OutputOf({"localize", log, "-o", run, "--sensors", "imu", "--start", "reference", "--set",
+            "fusion.vehicle.no_slide=false"});
   const std::string score = OutputOf({"eval", run, "--reference", log, "--json"});
   EXPECT_LT(JsonNumber(score, "horizontal_max_m"), 1);
   EXPECT_LT(JsonNumber(score, "heading_max_deg"), 0.3);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "columns.h"
 #include "wayfix/base/file.h"
 #include "wayfix/base/text.h"
 #include "wayfix/io/log_reader.h"
@@ -120,20 +121,6 @@ TEST_F(LocalizeCommand, DoesNotReplaceAFolderWithOtherFilesInIt) {
   WriteFile(run + "/notes.txt", "mine");
   EXPECT_TRUE(FailsWith(Localize(), "holds notes.txt"));
   EXPECT_THAT(EntriesOf(run), ElementsAre("notes.txt"));
-}
-
-/// The cells of one column of a CSV file whose rows must all be as long as its header.
-std::vector<std::string> ColumnOf(const std::string& path, std::string_view name) {
-  const std::string text = ContentOf(path);
-  const std::vector<std::string_view> lines = Split(Trim(text), '\n');
-  const std::vector<std::string_view> names = Split(lines.front(), ',');
-  std::vector<std::string> column;
-  for (size_t i = 1; i < lines.size(); ++i) {
-    const std::vector<std::string_view> cells = Split(lines[i], ',');
-    EXPECT_EQ(cells.size(), names.size()) << lines[i];
-    column.emplace_back(cells.at(std::ranges::find(names, name) - names.begin()));
-  }
-  return column;
 }
 
 TEST_F(LocalizeCommand, GivesEachSweepARowWithItsFate) {

@@ -1,2 +1,3 @@
-wayfix_add_test(fusion SOURCES bad_frames_test.cc delay_buffer_test.cc localizer_test.cc start_test.cc
-                LINK wayfix::scenario)
+file(GLOB tests CONFIGURE_DEPENDS *_test.cc)
+wayfix_add_test(fusion SOURCES ${tests} ../gnss/simulated_sky.cc
+                LINK wayfix::csv wayfix::gnss_io wayfix::scenario)

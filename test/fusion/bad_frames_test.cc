@@ -85,7 +85,7 @@ TEST(BadFrames, SweepsAreCountedAndNeverReachTheMatcher) {
 TEST(BadFrames, OtherKindsAreCounted) {
   ExpectDropped(v1::Frame::kImu, Sensor::kUnknown, Outcome::kMalformed,
                 [](v1::Frame& frame) { frame.Clear(); });
-  ExpectDropped(v1::Frame::kImu, Sensor::kGnssRaw, Outcome::kNotFused,
+  ExpectDropped(v1::Frame::kImu, Sensor::kGnssRaw, Outcome::kMalformed,
                 [](v1::Frame& frame) { frame.mutable_gnss_raw(); });
   ExpectDropped(v1::Frame::kImu, Sensor::kWheel, Outcome::kMalformed,
                 [](v1::Frame& frame) { frame.mutable_wheel_speed()->set_speed_mps(NAN); });

@@ -47,8 +47,11 @@ Measurement MeasureAt(int time_ms, Sensor sensor, double east_error_m) {
   ins::PoseMeasurement lidar{.pose = pose, .has_height = true, .has_heading = true};
   ins::AntennaMeasurement gnss{.position = pose.position};
   for (int i = 0; i < 6; ++i) lidar.covariance(i, i) = gnss.covariance_enu_m2(i / 2, i / 2) = 1e-3;
-  if (sensor == Sensor::kLidar) return {AtMs(time_ms), AtMs(time_ms), lidar};
-  return {AtMs(time_ms), AtMs(time_ms), gnss};
+  const Time time = AtMs(time_ms);
+  if (sensor == Sensor::kLidar) return {time, time, lidar};
+  const Eigen::Vector3d velocity_mps = TrueMotion().StateAt(time_ms / 1000.0).velocity_enu_mps;
+  if (sensor == Sensor::kGnss) return {time, time, gnss, FixVelocity{velocity_mps, 0.1}};
+  return {time, time, WheelMeasurement{velocity_mps.norm() + 3 * east_error_m}};
 }
 
 /// Every number of the end state and every verdict, to the bit.
@@ -64,7 +67,7 @@ std::string Replay(const std::multimap<int, Measurement>& by_arrival_ms) {
   std::string result = MakeEstimate(ShortBuffer(), buffer.newest()).DebugString();
   buffer.Drain(verdicts);
   for (const Verdict& verdict : verdicts) {
-    result += fmt::format("{} {}\n", Name(verdict.outcome), verdict.innovation.value());
+    result += fmt::format("{} {}\n", Name(verdict.outcome), verdict.innovation.value_or(-1));
   }
   return result;
 }
@@ -78,7 +81,7 @@ TEST(DelayBuffer, AnyArrivalOrderWithinTheBufferEndsInTheSameState) {
     std::multimap<int, Measurement> in_order;
     std::multimap<int, Measurement> shuffled;
     // Times fall on the IMU's samples and between them, and the sensors often share one.
-    for (const Sensor sensor : {Sensor::kLidar, Sensor::kGnss}) {
+    for (const Sensor sensor : {Sensor::kLidar, Sensor::kGnss, Sensor::kWheel}) {
       for (int time_ms = 25 * pick(1, 6); time_ms <= 1000; time_ms += 25 * pick(1, 8)) {
         const double error_m = pick(0, 2) == 0 ? 2 : pick(-3, 3) * 0.01;
         const Measurement measurement = MeasureAt(time_ms, sensor, error_m);
@@ -90,7 +93,7 @@ TEST(DelayBuffer, AnyArrivalOrderWithinTheBufferEndsInTheSameState) {
     RC_ASSERT(Replay(shuffled) == expected);
     all_results += expected;
   }));
-  for (const char* outcome : {"\nused ", "\noutlier ", "\nreset "}) {
+  for (const char* outcome : {"\nused ", "\noutlier ", "\nreset ", "\nredundant "}) {
     EXPECT_NE(all_results.find(outcome), std::string::npos) << "no case had" << outcome;
   }
 }

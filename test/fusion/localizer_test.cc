@@ -138,6 +138,7 @@ TEST(Localizer, AWrongHeightDoesNotCostTheHorizontalPosition) {
 
 TEST(Localizer, GoesFromGoodToDegradedToLostWhileCoasting) {
   const ScenarioRun run = Scenario{.duration_s = 40,
+                                   .options = {.vehicle = {.no_slide = false}},
                                    .imu_grade = v1::ImuModel::CONSUMER,
                                    .lidar_fault = Silence(10, 35),
                                    .gnss = false}

@@ -1,9 +1,12 @@
 #include <gtest/gtest.h>
 
+#include <array>
+
 #include "wayfix/geo/rotation.h"
 #include "wayfix/ins/error_model.h"
 #include "wayfix/ins/observation.h"
 #include "wayfix/ins/strapdown.h"
+#include "wayfix/ins/velocity_observation.h"
 #include "wayfix/scenario/true_motion.h"
 
 namespace wayfix::test {
@@ -17,6 +20,14 @@ ins::NavState Nudge(const ins::NavState& state, int index, double amount) {
 
 /// One entry of the error that takes `estimate` to `truth`.
 double ErrorEntry(const ins::NavState& estimate, const ins::NavState& truth, int index) {
+  if (index >= ins::kInertialStates) {
+    constexpr std::array kMembers{
+        &ins::VehicleCalibration::mounting_pitch_rad, &ins::VehicleCalibration::mounting_yaw_rad,
+        &ins::VehicleCalibration::squat_rad_per_mps2, &ins::VehicleCalibration::axle_offset_m,
+        &ins::VehicleCalibration::wheel_scale};
+    const auto member = kMembers.at(index - ins::kInertialStates);
+    return truth.vehicle.*member - estimate.vehicle.*member;
+  }
   const int axis = index % 3;
   switch (index - axis) {
     case ins::kPosition:
@@ -38,6 +49,7 @@ ins::NavState AwkwardState(double heading_deg) {
   state.pose.q_enu_body = FromAttitude({Radians(20), Radians(-35), Radians(heading_deg)});
   state.accelerometer_bias_mps2 = {0.3, -0.2, 0.1};
   state.gyroscope_bias_radps = {0.01, 0.02, -0.01};
+  state.vehicle = {0.2, -0.15, 0.01, -1.2, 1.04};
   return state;
 }
 
@@ -49,18 +61,28 @@ double NumericTransition(const ins::NavState& state, const ins::ImuSample& start
   return ErrorEntry(low, high, row) / (2 * step);
 }
 
+/// With the rows and columns that are the identity's.
+ins::ErrorMatrix WholeTransition(const ins::NavState& before, const ins::NavState& after,
+                                 const Eigen::Vector3d& force_mps2) {
+  ins::ErrorMatrix whole = ins::ErrorMatrix::Identity();
+  whole.topLeftCorner<ins::kMotionStates, ins::kInertialStates>() =
+      ins::Transition(before, after, force_mps2);
+  return whole;
+}
+
 TEST(Jacobians, TransitionMatchesTheIntegration) {
   const ins::NavState state = AwkwardState(130);
   const ins::ImuSample start{state.time, {2, -5, 8}, {0.1, -0.2, 0.3}};
   ins::ImuSample end = start;
   end.time += std::chrono::milliseconds(20);
   const ins::ErrorMatrix transition =
-      ins::Transition(state, ins::Integrate(state, start, end), start.specific_force_mps2);
+      WholeTransition(state, ins::Integrate(state, start, end), start.specific_force_mps2);
   for (int row = 0; row < ins::kErrorStates; ++row) {
     // An entry is held to a hundredth of the largest in its block, less the identity.
     for (int column = 0; column < ins::kErrorStates; ++column) {
       double scale = 0;
-      for (int other = column / 3 * 3; other < column / 3 * 3 + 3; ++other) {
+      const int block = column / 3 * 3;
+      for (int other = block; other < std::min(block + 3, ins::kErrorStates); ++other) {
         scale = std::max(scale, std::abs(transition(row, other) - (row == other ? 1 : 0)));
       }
       const double step = column < ins::kAttitude ? 0.1 : 3e-3;
@@ -76,11 +98,11 @@ TEST(Jacobians, TransitionHasTheSmallTermsOfTheEarth) {
   const ins::NavState state = rest.StateAt(0);
   const ins::ImuSample start = rest.ImuAt(0);
   const ins::ImuSample end = rest.ImuAt(0.1);
-  const ins::ErrorMatrix transition = ins::Transition(state, state, start.specific_force_mps2);
+  const ins::ErrorMatrix transition = WholeTransition(state, state, start.specific_force_mps2);
   EXPECT_EQ(transition(ins::kPosition, ins::kVelocity), 0) << "no time has passed";
 
   const ins::ErrorMatrix moved =
-      ins::Transition(state, rest.StateAt(0.1), start.specific_force_mps2);
+      WholeTransition(state, rest.StateAt(0.1), start.specific_force_mps2);
   for (const auto& [row, column] : {std::pair{ins::kVelocity + 2, ins::kPosition + 2},
                                     {ins::kAttitude, ins::kVelocity + 1},
                                     {ins::kAttitude + 1, ins::kVelocity},
@@ -126,6 +148,33 @@ TEST(Jacobians, AntennaObservationMatchesWithALeverArm) {
   const Geodetic antenna = Displace(state.pose.position, state.pose.q_enu_body * lever_arm_m);
   ExpectJacobianMatches(
       state, ins::AntennaMeasurement{.position = antenna, .lever_arm_m = lever_arm_m}, 3);
+}
+
+/// For measurements that are linear in what they measure, and so need not fit the state.
+template <typename Measurement>
+void ExpectVelocityJacobianMatches(const Measurement& measurement, int rows) {
+  constexpr double kStep = 1e-5;
+  const ins::NavState state = AwkwardState(-100);
+  const ins::Observation observation = ins::Observe(state, measurement);
+  ASSERT_EQ(observation.rows, rows);
+  for (int column = 0; column < ins::kErrorStates; ++column) {
+    const ins::Observation low = ins::Observe(Nudge(state, column, -kStep), measurement);
+    const ins::Observation high = ins::Observe(Nudge(state, column, kStep), measurement);
+    for (int row = 0; row < rows; ++row) {
+      EXPECT_NEAR(observation.jacobian(row, column),
+                  (low.residual[row] - high.residual[row]) / (2 * kStep), 1e-6)
+          << "row " << row << ", column " << column;
+    }
+  }
+}
+
+TEST(Jacobians, VelocityObservationsMatchInATurnWithALeverArm) {
+  const ins::ImuSample reading{Time(), {2, -3, 9}, {0.1, -0.2, 0.5}};
+  const Eigen::Vector3d arm_m(0.4, -1.5, 1.1);
+  ExpectVelocityJacobianMatches(ins::AntennaVelocity{reading, arm_m}, 3);
+  ExpectVelocityJacobianMatches(ins::NoSlide{reading, arm_m}, 2);
+  ExpectVelocityJacobianMatches(ins::AxleSpeed{reading, arm_m}, 1);
+  ExpectVelocityJacobianMatches(ins::Standstill{reading}, 4);
 }
 
 TEST(Jacobians, PoseObservationTakesTheCovarianceOfTheMeasuredPartsAlone) {

@@ -57,6 +57,7 @@ class TruthMatcher : public SweepMatcher {
     for (int i = 0; i < 6; ++i) {
       result.covariance(i, i) = std::pow(i < 3 ? kLidarSigmaM : kLidarSigmaRad, 2);
     }
+    if (scenario_.change_match) scenario_.change_match(prior, result);
     return result;
   }
 
@@ -109,8 +110,10 @@ void AddFixFrames(const Scenario& scenario, Noise& noise, std::vector<v1::Frame>
     }
     fix.set_quality(scenario.gnss_quality);
     if (!scenario.gnss_velocity) continue;
+    const Eigen::Vector3d swing_mps =
+        truth.pose.q_enu_body * scenario.motion.ImuAt(time_s).angular_rate_radps.cross(lever_arm_m);
     *fix.mutable_velocity_enu_mps() =
-        ToProto(Eigen::Vector3d(truth.velocity_enu_mps + noise(kFixVelocitySigmaMps)));
+        ToProto(Eigen::Vector3d(truth.velocity_enu_mps + swing_mps + noise(kFixVelocitySigmaMps)));
     fix.set_velocity_sigma_mps(kFixVelocitySigmaMps);
   }
 }
@@ -204,7 +207,7 @@ std::vector<v1::Frame> Scenario::Frames() const {
     const double time_s = 0.1 * i + 0.057;
     if (lidar) Stamp(frames.emplace_back().mutable_sweep(), motion, time_s, 0.07);
     if (!wheel) continue;
-    const double speed_mps = motion.StateAt(time_s).velocity_enu_mps.norm();
+    const double speed_mps = wheel_scale * motion.StateAt(time_s).velocity_enu_mps.norm();
     Stamp(frames.emplace_back().mutable_wheel_speed(), motion, time_s, 0)
         .set_speed_mps(motion.reversing ? -speed_mps : speed_mps);
   }
@@ -220,7 +223,9 @@ ScenarioRun Scenario::Run(const std::vector<v1::Frame>& frames) const {
   if (start_given) initial = InitialState{first.time, first.pose, first.velocity_enu_mps};
   Localizer localizer(options, Rig(), &matcher, initial);
   for (const v1::Frame& frame : frames) {
-    const std::optional<v1::Estimate> estimate = localizer.Push(frame).estimate;
+    const LocalizerOutput output = localizer.Push(frame);
+    if (output.rtk) run.rtk.push_back(*output.rtk);
+    const std::optional<v1::Estimate>& estimate = output.estimate;
     if (!estimate) continue;
     if (estimate->status() == v1::Estimate::STARTING) {
       run.waited_for = estimate->reason();
@@ -253,7 +258,8 @@ void Scenario::WriteLog(const std::filesystem::path& path) const {
 int64_t ArrivalOf(const v1::Frame& frame) {
   // The members that a frame does not hold read as 0.
   return frame.imu().arrival_time_ns() + frame.sweep().arrival_time_ns() +
-         frame.gnss_fix().arrival_time_ns() + frame.wheel_speed().arrival_time_ns();
+         frame.gnss_fix().arrival_time_ns() + frame.wheel_speed().arrival_time_ns() +
+         frame.gnss_raw().arrival_time_ns();
 }
 
 }  // namespace wayfix::test

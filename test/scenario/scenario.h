@@ -27,6 +27,7 @@ struct ScenarioRun {
   /// The reason of the last estimate that had none.
   std::string waited_for;
   LocalizerCounts counts;
+  std::vector<RtkReport> rtk;
   /// What the matcher was given.
   std::vector<std::pair<double, Motion>> priors;
 
@@ -61,6 +62,8 @@ struct Scenario {
 
   bool lidar = true;
   Fault lidar_fault;
+  /// If set, it may change each match, knowing the prior.
+  std::function<void(const Motion& prior, MatchResult& match)> change_match;
 
   bool gnss = true;
   v1::GnssFix::Quality gnss_quality = v1::GnssFix::RTK_FIXED;
@@ -69,6 +72,7 @@ struct Scenario {
   Fault gnss_fault;
 
   bool wheel = false;
+  double wheel_scale = 1;
 
   v1::Rig Rig() const;
   /// In the order of their arrival.

@@ -1,5 +1,6 @@
 #include "wayfix/scenario/true_motion.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "wayfix/geo/rotation.h"
@@ -14,6 +15,13 @@ constexpr double kEarthRateRadps = 7.292115e-5;
 
 /// A derivative of the position, in the axes of the plane.
 Vector3d PathDerivative(const TrueMotion& motion, double t, int order) {
+  if (motion.path_m) {
+    constexpr double kHalfStepS = 1e-3;
+    if (order == 0) return motion.path_m(t);
+    return (PathDerivative(motion, t + kHalfStepS, order - 1) -
+            PathDerivative(motion, t - kHalfStepS, order - 1)) /
+           (2 * kHalfStepS);
+  }
   const auto wave = [&](double amplitude_m, double rate_radps) {
     return motion.liveliness * amplitude_m * std::pow(rate_radps, order) *
            std::sin(rate_radps * t + order * Radians(90));
@@ -28,10 +36,14 @@ Vector3d PathDerivative(const TrueMotion& motion, double t, int order) {
 
 Quaterniond PlaneFromBody(const TrueMotion& motion, double t) {
   const Vector3d velocity = PathDerivative(motion, t, 1);
-  return FromAttitude({.roll_rad = motion.liveliness * Radians(2) * std::sin(1.3 * t),
-                       .pitch_rad = motion.liveliness * Radians(1.5) * std::sin(0.9 * t + 1),
-                       .heading_rad = std::atan2(velocity.x(), velocity.y()) +
-                                      (motion.reversing ? Radians(180) : 0)});
+  const double course_rad =
+      motion.heading_rad ? motion.heading_rad(t) : std::atan2(velocity.x(), velocity.y());
+  const Quaterniond q_plane_vehicle =
+      FromAttitude({.roll_rad = motion.liveliness * Radians(2) * std::sin(1.3 * t),
+                    .pitch_rad = motion.liveliness * Radians(1.5) * std::sin(0.9 * t + 1),
+                    .heading_rad = course_rad + (motion.reversing ? Radians(180) : 0)});
+  return q_plane_vehicle * FromAttitude({.pitch_rad = motion.mounting_pitch_rad,
+                                         .heading_rad = -motion.mounting_yaw_rad});
 }
 
 Quaterniond EcefFromLocal(const Geodetic& place) { return Quaterniond(EcefFromEnu(place)); }
@@ -60,6 +72,22 @@ ins::ImuSample TrueMotion::ImuAt(double seconds) const {
   const Quaterniond q_body_plane = PlaneFromBody(*this, seconds).conjugate();
   return {TimeAt(seconds), q_body_plane * force,
           turn_rad / (2 * kStepS) + q_body_plane * earth_rate};
+}
+
+TrueMotion SpeedChange(double from_mps, double to_mps, double begin_s, double end_s) {
+  TrueMotion motion{.liveliness = 0};
+  motion.heading_rad = [course_rad = motion.course_rad](double) { return course_rad; };
+  motion.path_m = [=, course_rad = motion.course_rad](double t) {
+    // The speed follows half a wave of a cosine.
+    const double span_s = end_s - begin_s;
+    const double into_s = std::clamp(t - begin_s, 0.0, span_s);
+    const double rate_radps = Radians(180) / span_s;
+    const double changed_s =
+        (into_s - std::sin(rate_radps * into_s) / rate_radps) / 2 + std::max(t - end_s, 0.0);
+    const double distance_m = from_mps * t + (to_mps - from_mps) * changed_s;
+    return Vector3d(distance_m * std::sin(course_rad), distance_m * std::cos(course_rad), 0);
+  };
+  return motion;
 }
 
 double HorizontalDistance(const Geodetic& a, const Geodetic& b) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "wayfix/geo/angle.h"
 #include "wayfix/ins/state.h"
 
@@ -16,11 +18,21 @@ struct TrueMotion {
   /// Scales the weaving, surging and swaying.
   double liveliness = 1;
   bool reversing = false;
+  /// How far the IMU's forward axis points up, and left, of the vehicle's.
+  double mounting_pitch_rad = 0;
+  double mounting_yaw_rad = 0;
+  /// If set, these replace the made-up path, in east, north and up at `origin`, and its heading.
+  std::function<Eigen::Vector3d(double seconds)> path_m;
+  std::function<double(double seconds)> heading_rad;
 
   Time TimeAt(double seconds) const { return start + FromSeconds(seconds); }
   ins::NavState StateAt(double seconds) const;
   ins::ImuSample ImuAt(double seconds) const;
 };
+
+/// A straight and level drive whose speed changes smoothly from one value to another, between two
+/// times. It has no sway, so an IMU feels nothing of its cruise.
+TrueMotion SpeedChange(double from_mps, double to_mps, double begin_s, double end_s);
 
 /// The horizontal distance between two places.
 double HorizontalDistance(const Geodetic& a, const Geodetic& b);

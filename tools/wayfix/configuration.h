@@ -4,6 +4,7 @@
 
 #include "wayfix/cli/config.h"
 #include "wayfix/fusion/options.h"
+#include "wayfix/gnss/rtk_options.h"
 #include "wayfix/lidar/options.h"
 #include "wayfix/map/builder.h"
 
@@ -14,12 +15,14 @@ struct Configuration {
   FusionOptions fusion;
   MatcherOptions lidar;
   MapOptions map;
+  gnss::RtkOptions rtk;
 
   template <typename Visitor>
   void Describe(Visitor& visit) {
     visit("fusion", fusion);
     visit("lidar", lidar);
     visit("map", map);
+    visit("rtk", rtk);
   }
 };
 

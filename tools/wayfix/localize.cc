@@ -26,14 +26,15 @@ struct SensorChoice {
 
 SensorChoice ChooseSensors(const LocalizeArguments& arguments, const LogReader& log) {
   if (log.Count(v1::Frame::kImu) == 0) throw Error("{}: the log has no IMU samples", arguments.log);
-  const bool has_fixes = log.Count(v1::Frame::kGnssFix) > 0;
+  const bool has_fixes = log.Count(v1::Frame::kGnssFix) + log.Count(v1::Frame::kGnssRaw) > 0;
   SensorChoice choice{.lidar = !arguments.map.empty(), .gnss = has_fixes};
   if (!arguments.sensors.empty()) {
     choice = {.lidar = std::ranges::count(arguments.sensors, "lidar") > 0,
               .gnss = std::ranges::count(arguments.sensors, "gnss") > 0};
   }
   if (choice.gnss && !has_fixes) {
-    throw Error("{}: the log has no GNSS fixes; leave gnss out of --sensors", arguments.log);
+    throw Error("{}: the log has no GNSS fixes or raw data; leave gnss out of --sensors",
+                arguments.log);
   }
   if (choice.lidar && (log.sweep_count() == 0 || !log.rig().has_t_body_lidar())) {
     throw Error("{}: the log has no sweeps, or its rig no LiDAR; leave out lidar and --map",
@@ -43,8 +44,10 @@ SensorChoice ChooseSensors(const LocalizeArguments& arguments, const LogReader& 
     throw Error("{}: --sweeps takes none of its {} sweeps", arguments.log, log.sweep_count());
   }
   if (arguments.start == "auto" && !choice.gnss) {
-    throw Error("{}: --start auto needs GNSS fixes, and this run has none; use --start reference",
-                arguments.log);
+    throw Error(
+        "{}: --start auto needs GNSS fixes or raw data, and this run has none; use --start "
+        "reference",
+        arguments.log);
   }
   return choice;
 }
@@ -78,6 +81,7 @@ std::string Replay(LogReader& log, Localizer& localizer, RunWriter& run) {
       reason = output.estimate->reason();
     }
     if (frame.has_sweep()) run.AddSweep(log.sweep_number(), frame.sweep().time_ns(), output);
+    if (output.rtk) run.AddRtk(frame.gnss_raw().time_ns(), output);
     run.AddVerdicts(output.verdicts);
   }
   run.AddVerdicts(localizer.Finish());
@@ -101,6 +105,8 @@ void PrintRunSummary(const std::string& folder, const RunWriter& run,
     fmt::print("{}: {}\n", Name(sensor), Tally(outcomes));
   }
   if (!counts.matches.empty()) fmt::print("matcher: {}\n", Tally(counts.matches));
+  if (!counts.rtk_qualities.empty()) fmt::print("rtk: {}\n", Tally(counts.rtk_qualities));
+  if (!counts.rtk_reasons.empty()) fmt::print("not fixed: {}\n", Tally(counts.rtk_reasons));
   if (counts.invalid_points > 0) {
     spdlog::warn("dropped {} points with a NaN or infinite value", counts.invalid_points);
   }
@@ -133,10 +139,12 @@ void Localize(const LocalizeArguments& arguments) {
   setup.sensors.emplace_back("imu");
   if (choice.gnss) setup.sensors.emplace_back("gnss");
 
-  Localizer localizer(configuration.fusion, log.rig(), matcher.get(), initial);
+  Localizer localizer(configuration.fusion, log.rig(), matcher.get(), initial, configuration.rtk);
   const std::string reason = Replay(log, localizer, run);
   if (run.rows() == 0) {
-    throw Error("{}: the localizer never started: {}{}", arguments.log, reason,
+    const std::string unfixed = Tally(localizer.counts().rtk_reasons);
+    throw Error("{}: the localizer never started: {}{}{}", arguments.log, reason,
+                unfixed.empty() ? "" : " (RTK epochs not fixed: " + unfixed + ")",
                 initial ? "" : "; try --start reference");
   }
   // Asked last, since the matcher leaves a GPU that fails.

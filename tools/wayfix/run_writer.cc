@@ -99,8 +99,14 @@ void RunWriter::AddSweep(uint64_t number, int64_t time_ns, const LocalizerOutput
   WriteSettledSweeps();
 }
 
+void RunWriter::AddRtk(int64_t time_ns, const LocalizerOutput& output) {
+  if (!rtk_) rtk_.emplace(folder_.staging() / eval::kRtkFile);
+  rtk_->Add(FromUnixNanoseconds(time_ns), output);
+}
+
 void RunWriter::AddVerdicts(const std::vector<Verdict>& verdicts) {
   for (const Verdict& verdict : verdicts) {
+    if (verdict.sensor == Sensor::kGnssRaw && rtk_) rtk_->Settle(verdict);
     if (verdict.sensor != Sensor::kLidar) continue;
     const auto row = std::ranges::find_if(waiting_sweeps_, [&](const SweepRow& waiting) {
       return !waiting.verdict && waiting.time == verdict.time;
@@ -114,6 +120,7 @@ void RunWriter::Commit(const RunSetup& setup, const LocalizerCounts& counts) {
   trajectory_.Commit();
   tum_.Commit();
   sweeps_.Commit();
+  if (rtk_) rtk_->Commit();
   WriteFile(folder_.staging() / eval::kSummaryFile, Summary(setup, counts));
   WriteFile(folder_.staging() / eval::kConfigFile, setup.configuration);
   folder_.Commit();
@@ -145,6 +152,12 @@ std::string RunWriter::Summary(const RunSetup& setup, const LocalizerCounts& cou
   }
   json["matches"] = nlohmann::ordered_json::object();
   for (const auto& [status, count] : counts.matches) json["matches"][Name(status)] = count;
+  for (const auto& [quality, count] : counts.rtk_qualities) {
+    json["rtk"]["qualities"][std::string(Name(quality))] = count;
+  }
+  for (const auto& [reason, count] : counts.rtk_reasons) {
+    json["rtk"]["not_fixed"][std::string(Name(reason))] = count;
+  }
   json["invalid_points"] = counts.invalid_points;
   json["restarts"] = counts.restarts;
   return json.dump(2) + "\n";

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "wayfix/base/file.h"
+#include "wayfix/cli/rtk_table.h"
 #include "wayfix/fusion/localizer.h"
 
 namespace wayfix::cli {
@@ -29,6 +30,8 @@ class RunWriter {
   /// Leaves out the estimates from before the first pose.
   void AddEstimate(const v1::Estimate& estimate);
   void AddSweep(uint64_t number, int64_t time_ns, const LocalizerOutput& output);
+  /// `output` has an RTK report.
+  void AddRtk(int64_t time_ns, const LocalizerOutput& output);
   void AddVerdicts(const std::vector<Verdict>& verdicts);
 
   void Commit(const RunSetup& setup, const LocalizerCounts& counts);
@@ -52,6 +55,7 @@ class RunWriter {
   OutputFile trajectory_;
   OutputFile tum_;
   OutputFile sweeps_;
+  std::optional<RtkTable> rtk_;  // Absent in a run with no raw GNSS.
   std::optional<Geodetic> origin_;
   uint64_t rows_ = 0;
   std::map<v1::Estimate::Status, uint64_t> rows_by_status_;

@@ -1,0 +1,29 @@
+#include "wayfix/fusion/gnss_source.h"
+
+#include <algorithm>
+
+#include "wayfix/ins/filter.h"
+
+namespace wayfix {
+namespace {
+
+/// Two stamps of one epoch differ by the error of the receiver's clock.
+constexpr Duration kSameEpoch = std::chrono::milliseconds(20);
+
+}  // namespace
+
+bool GnssSourceChooser::Admit(const Measurement& fix) {
+  const Eigen::Matrix3d& covariance =
+      std::get<ins::AntennaMeasurement>(fix.value).covariance_enu_m2;
+  const double sigma_m = ins::WorstSigma(covariance(0, 0), covariance(1, 1), covariance(0, 1));
+  if (source_ && source_ != fix.sensor()) {
+    if (fix.time - newest_ <= handover_ && 2 * sigma_m >= sigma_m_) return false;
+    covered_until_ = newest_ + kSameEpoch;
+  }
+  source_ = fix.sensor();
+  newest_ = std::max(newest_, fix.time);
+  sigma_m_ = sigma_m;
+  return fix.time > covered_until_;
+}
+
+}  // namespace wayfix

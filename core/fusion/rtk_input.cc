@@ -1,0 +1,71 @@
+#include "wayfix/fusion/rtk_input.h"
+
+#include <utility>
+
+#include "wayfix/fusion/health.h"
+#include "wayfix/gnss_io/frames.h"
+#include "wayfix/io/convert.h"
+
+namespace wayfix {
+namespace {
+
+gnss::PositionPrior PredictAntenna(const ins::FilterState& state,
+                                   const Eigen::Vector3d& lever_arm_m, double clock_sigma_s) {
+  const Pose& pose = state.nav.pose;
+  const ins::AntennaMeasurement antenna{
+      .position = Displace(pose.position, pose.q_enu_body * lever_arm_m),
+      .lever_arm_m = lever_arm_m};
+  const Eigen::Vector3d travel_m = state.nav.velocity_enu_mps * clock_sigma_s;
+  const Eigen::Matrix3d covariance_enu_m2 =
+      ins::PredictionCovariance(state, ins::Observe(state.nav, antenna)).topLeftCorner<3, 3>() +
+      travel_m * travel_m.transpose();
+  const Eigen::Matrix3d ecef_from_enu = EcefFromEnu(pose.position);
+  return {ToEcef(antenna.position), ecef_from_enu * covariance_enu_m2 * ecef_from_enu.transpose()};
+}
+
+}  // namespace
+
+RtkInput::RtkInput(const FusionOptions& options, const gnss::RtkOptions& rtk,
+                   Eigen::Vector3d lever_arm_m)
+    : options_(options), lever_arm_m_(std::move(lever_arm_m)), engine_(rtk) {}
+
+std::optional<Outcome> RtkInput::Obstacle(const v1::GnssRaw& raw) const {
+  if (raw.content_case() == v1::GnssRaw::CONTENT_NOT_SET || !IsValidTime(raw.time_ns()) ||
+      !IsValidTime(raw.arrival_time_ns())) {
+    return Outcome::kMalformed;
+  }
+  if (!raw.has_rover_epoch() || !last_epoch_) return std::nullopt;
+  const double step_s = ToSeconds(FromUnixNanoseconds(raw.time_ns()) - *last_epoch_);
+  if (step_s == 0) return Outcome::kDuplicate;
+  // After a longer step back the engine starts afresh, so that one wild stamp locks nothing out.
+  if (step_s < 0 && step_s >= -options_.delay.buffer_s) return Outcome::kOutOfOrder;
+  return std::nullopt;
+}
+
+std::optional<RtkReport> RtkInput::Feed(const v1::GnssRaw& raw,
+                                        const std::optional<DelayBuffer>& buffer) {
+  const Time stamp = FromUnixNanoseconds(raw.time_ns());
+  std::optional<gnss::PositionPrior> prior;
+  if (raw.has_rover_epoch() && buffer) prior = PriorAt(stamp + clock_correction_, *buffer);
+  std::optional<gnss::RtkSolution> solution = gnss::Feed(engine_, raw, prior);
+  if (!solution) return std::nullopt;
+  last_epoch_ = stamp;
+  if (solution->quality != gnss::Quality::kNone) {
+    clock_correction_ = gnss::ToUtc(solution->time) - stamp;
+  }
+  return RtkReport{prior, *std::move(solution)};
+}
+
+std::optional<gnss::PositionPrior> RtkInput::PriorAt(Time time, const DelayBuffer& buffer) const {
+  const RtkPriorOptions& options = options_.rtk_prior;
+  if (!options.enabled || !IsTrustworthy(options_, buffer.newest()) ||
+      buffer.Obstacle(Sensor::kGnssRaw, time) ||
+      ToSeconds(time - buffer.newest().filter.nav.time) > options.max_lead_s) {
+    return std::nullopt;
+  }
+  const ins::FilterState state = buffer.StateAt(time);
+  if (HorizontalBound(state) > options.max_bound_m) return std::nullopt;
+  return PredictAntenna(state, lever_arm_m_, options.clock_sigma_s);
+}
+
+}  // namespace wayfix
