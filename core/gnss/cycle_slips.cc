@@ -88,8 +88,8 @@ SlipDetector::Model SlipDetector::BuildModel(const Differences& now,
       const double drift_s2 = before.base_time == after.base_time
                                   ? Square(interval_s)
                                   : Square(before.base_age_s) + Square(after.base_age_s);
-      const double ionosphere_m =
-          1e-6 * noise.ionosphere_ppm * now.baseline_m * IonosphereMapping(after.elevation_rad);
+      const double ionosphere_m = 1e-6 * noise.ionosphere_ppm * now.ionosphere_scale *
+                                  now.baseline_m * IonosphereMapping(after.elevation_rad);
       const double phase_m2 =
           before.phase_error.white_m2 + after.phase_error.white_m2 +
           ChangeVariance(after.phase_error.multipath_m2, exposure_s, noise.phase_multipath_time_s) +

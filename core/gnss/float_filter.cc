@@ -35,8 +35,8 @@ void Decay(Gaussian& estimate, int state, double interval_s, double correlation_
 
 }  // namespace
 
-void MultipathScale::Adapt(const Gaussian& estimate, const std::vector<int>& states,
-                           double interval_s, const RtkNoiseOptions& noise) {
+void ErrorScale::Adapt(const Gaussian& estimate, const std::vector<int>& states, double interval_s,
+                       const RtkNoiseOptions& noise) {
   // If the scale is right, a state's estimate is on average as large as what its variance has lost.
   // The 1 on both sides keeps the scale still while the data say little.
   double seen = 1;
@@ -48,8 +48,7 @@ void MultipathScale::Adapt(const Gaussian& estimate, const std::vector<int>& sta
   // A quick change would move the errors that the states stand for.
   constexpr double kMaxStep = 0.2;
   const double step = std::min(interval_s / noise.adaptation_time_s, kMaxStep);
-  scale_ = std::clamp(scale_ * std::pow(seen / std::max(expected, 1.0), step / 2), 1.0,
-                      noise.max_adaptation);
+  scale_ = std::clamp(scale_ * std::pow(seen / std::max(expected, 1.0), step / 2), 1.0, limit_);
 }
 
 /// Keeps the states of the signals that go on, and makes those of the new ones but for their
@@ -122,8 +121,8 @@ void FloatFilter::Predict(double interval_s, double multipath_speedup) {
 Combination FloatFilter::SharedTerms(const SingleDifference& signal, const Track& track,
                                      double baseline_m, double ionosphere_sign) const {
   const double dispersion = Square(signal.wavelength_m * kL1FrequencyHz / kLightSpeedMps);
-  const double ionosphere_m = 1e-6 * options_.noise.ionosphere_ppm * baseline_m * dispersion *
-                              IonosphereMapping(signal.elevation_rad);
+  const double ionosphere_m = 1e-6 * options_.noise.ionosphere_ppm * ionosphere_.value() *
+                              baseline_m * dispersion * IonosphereMapping(signal.elevation_rad);
   const double troposphere_m =
       1e-6 * options_.noise.troposphere_ppm * baseline_m * TroposphereMapping(signal.elevation_rad);
   return Combination::Along(signal.gradient)
@@ -215,23 +214,28 @@ void FloatFilter::Update(const Differences& now, const std::vector<Continuity>& 
   for (size_t index = 0; index < tracks_.size(); ++index) {
     if (tracks_[index].ambiguity) phases[index].rejected = measurements[next++].rejected;
   }
-  AdaptMultipath(interval_s);
+  AdaptScales(interval_s);
   DropBadPhases(phases);
 }
 
-void FloatFilter::AdaptMultipath(double interval_s) {
+void FloatFilter::AdaptScales(double interval_s) {
   std::vector<int> codes;
   std::vector<int> phases;
+  std::vector<int> ionospheres;
   for (const Track& track : tracks_) {
     codes.push_back(track.code_multipath);
     phases.push_back(track.phase_multipath);
+    if (ionospheres.empty() || ionospheres.back() != track.ionosphere)
+      ionospheres.push_back(track.ionosphere);
   }
+  ionosphere_.Adapt(estimate_, ionospheres, interval_s, options_.noise);
   code_multipath_.Adapt(estimate_, codes, interval_s, options_.noise);
   phase_multipath_.Adapt(estimate_, phases, interval_s, options_.noise);
 }
 
-void FloatFilter::DropAmbiguities() {
+void FloatFilter::Loosen() {
   for (Track& track : tracks_) track.ambiguity.reset();
+  ionosphere_.Double();
 }
 
 }  // namespace wayfix::gnss

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <optional>
 #include <vector>
@@ -32,17 +33,23 @@ struct Track {
   std::optional<Ambiguity> ambiguity;
 };
 
-/// How much stronger the multipath is than the options say. A patch antenna on a car has several
-/// times that of a choke ring, and the surroundings change.
-class MultipathScale {
+/// How much larger a slow error is than the options say. A patch antenna on a car has several times
+/// the multipath of a choke ring, and the ionosphere varies tenfold with the sun and the latitude.
+class ErrorScale {
  public:
-  /// `states` are the multipath states after an update, each of variance 1 before any.
+  explicit ErrorScale(double limit) : limit_(limit) {}
+
+  /// `states` are the error's states after an update, each of variance 1 before any.
   void Adapt(const Gaussian& estimate, const std::vector<int>& states, double interval_s,
              const RtkNoiseOptions& noise);
 
+  void Double() { scale_ = std::min(2 * scale_, limit_); }
+
+  double value() const { return scale_; }
   double SigmaM(const ErrorBudget& budget) const { return scale_ * std::sqrt(budget.multipath_m2); }
 
  private:
+  double limit_;
   double scale_ = 1;
 };
 
@@ -59,8 +66,9 @@ class FloatFilter {
   /// `continuities` relates `now` to the differences of the previous call.
   void Update(const Differences& now, const std::vector<Continuity>& continuities);
 
-  /// Starts every ambiguity afresh at the next update.
-  void DropAmbiguities();
+  /// For when the ambiguities fit no integers: starts them afresh at the next update, and allows
+  /// for more ionosphere, whose steady part shows in no other way.
+  void Loosen();
 
   /// Starts with the correction to the differences' origin.
   const Gaussian& estimate() const { return estimate_; }
@@ -68,6 +76,7 @@ class FloatFilter {
   const std::vector<Track>& tracks() const { return tracks_; }
   std::vector<Track>& tracks() { return tracks_; }
 
+  double ionosphere_scale() const { return ionosphere_.value(); }
   const Fit& fit() const { return fit_; }
   /// The measurements less the unknowns that the latest epoch had to determine: the paper's n - r.
   int redundancy() const { return fit_.kept - new_unknowns_; }
@@ -80,14 +89,15 @@ class FloatFilter {
   Combination SharedTerms(const SingleDifference& signal, const Track& track, double baseline_m,
                           double ionosphere_sign) const;
   void DropBadPhases(const std::vector<Measurement>& phases);
-  void AdaptMultipath(double interval_s);
+  void AdaptScales(double interval_s);
 
   RtkOptions options_;
   Gaussian estimate_;
   std::vector<Track> tracks_;
   std::optional<GpsTime> time_;
-  MultipathScale code_multipath_;
-  MultipathScale phase_multipath_;
+  ErrorScale code_multipath_{options_.noise.max_adaptation};
+  ErrorScale phase_multipath_{options_.noise.max_adaptation};
+  ErrorScale ionosphere_{options_.noise.max_ionosphere_adaptation};
   Fit fit_;
   int new_unknowns_ = 0;
 };

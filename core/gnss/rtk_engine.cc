@@ -41,6 +41,7 @@ RtkSolution RtkEngine::Solve(const Epoch& rover, const std::optional<PositionPri
   solution.reason = differences.failure;
   if (differences.failure != NoFixReason::kNone) return solution;
 
+  differences.ionosphere_scale = filter_.ionosphere_scale();
   differences.multipath_speedup = MultipathSpeedup(solution.velocity, options_.noise);
 
   const bool continues =
@@ -112,7 +113,7 @@ void RtkEngine::ReleaseIfContradicted(bool contradicted, GpsTime time) {
   } else if (!contradicted_since_) {
     contradicted_since_ = time;
   } else if (std::abs(ToSeconds(time - *contradicted_since_)) >= options_.fix.release_after_s) {
-    filter_.DropAmbiguities();
+    filter_.Loosen();
     contradicted_since_.reset();
   }
 }

@@ -19,6 +19,7 @@ struct RtkNoiseOptions {
   double max_multipath_speedup = 5;
   double adaptation_time_s = 20;
   double max_adaptation = 4;
+  double max_ionosphere_adaptation = 10;
   double doppler_mps = 0.05;
   double strong_cn0_dbhz = 42;
   double ionosphere_ppm = 1;
@@ -42,6 +43,7 @@ struct RtkNoiseOptions {
     visit("max_multipath_speedup", max_multipath_speedup, Range{1, 100});
     visit("adaptation_time_s", adaptation_time_s, Range{1, 1e6});
     visit("max_adaptation", max_adaptation, Range{1, 20});
+    visit("max_ionosphere_adaptation", max_ionosphere_adaptation, Range{1, 100});
     visit("doppler_mps", doppler_mps, Range{0.001, 5});
     visit("strong_cn0_dbhz", strong_cn0_dbhz, Range{20, 60});
     visit("ionosphere_ppm", ionosphere_ppm, Range{0, 50});

@@ -62,6 +62,8 @@ struct Differences {
   double baseline_m = 0;
   /// How many times faster than at rest the multipath changes.
   double multipath_speedup = 1;
+  /// How many times larger than the options say the ionosphere has been found.
+  double ionosphere_scale = 1;
   /// In order of satellite.
   std::vector<SingleDifference> signals;
   int satellites = 0;

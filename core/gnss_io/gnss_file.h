@@ -8,7 +8,7 @@
 
 #include "wayfix/gnss_io/decoder.h"
 
-struct gzFile_s;
+struct gzFile_s;  // NOLINT(readability-identifier-naming): zlib's name.
 
 namespace wayfix::gnss {
 

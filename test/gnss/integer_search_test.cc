@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <random>
 
+#include "seeded.h"
 #include "wayfix/base/text.h"
 #include "wayfix/support/files.h"
 
@@ -37,7 +38,7 @@ Gaussian CorrelatedFloats(int size, std::mt19937& random) {
 TEST(IntegerSearch, FindsWhatTryingEveryVectorFinds) {
   constexpr int kReach = 5;
   constexpr int kSide = 2 * kReach + 1;
-  std::mt19937 random(1);
+  std::mt19937 random = Seeded(1);
   for (int trial = 0; trial < 40; ++trial) {
     const int size = 1 + trial % 3;
     const Gaussian floats = CorrelatedFloats(size, random);
@@ -58,7 +59,7 @@ TEST(IntegerSearch, FindsWhatTryingEveryVectorFinds) {
 }
 
 TEST(IntegerSearch, GivesUpAtItsBoundAndOnANonsenseCovariance) {
-  std::mt19937 random(1);
+  std::mt19937 random = Seeded(1);
   const Gaussian floats = CorrelatedFloats(20, random);
   EXPECT_TRUE(SearchIntegers(floats, 1000000));
   EXPECT_FALSE(SearchIntegers(floats, 30));

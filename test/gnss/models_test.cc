@@ -1,10 +1,11 @@
-// Time, orbits and the atmosphere.
+// Time, orbits and the error models.
 
 #include <gtest/gtest.h>
 
 #include "simulated_sky.h"
 #include "wayfix/geo/angle.h"
 #include "wayfix/gnss/atmosphere.h"
+#include "wayfix/gnss/float_filter.h"
 #include "wayfix/gnss/navigation.h"
 #include "wayfix/gnss/orbit.h"
 
@@ -67,6 +68,20 @@ TEST(Navigation, GivesTheClosestEphemerisOnlyIfItIsCurrentAndHealthy) {
   early.eccentricity = 1;
   navigation.Add(early);
   EXPECT_EQ(navigation.Find(early.satellite, kStart), nullptr);
+}
+
+TEST(ErrorScale, GrowsOnlyWhileTheStatesExceedTheirModelAndOnlyToItsLimit) {
+  const auto settled = [](double state_mean, double state_variance) {
+    Gaussian estimate;
+    const std::vector<int> states = {estimate.Add(state_mean, state_variance),
+                                     estimate.Add(-state_mean, state_variance)};
+    ErrorScale scale(4);
+    for (int second = 0; second < 100; ++second) scale.Adapt(estimate, states, 1, {});
+    return scale.value();
+  };
+  EXPECT_EQ(settled(3, 0.1), 4);
+  EXPECT_EQ(settled(0.5, 0.1), 1);
+  EXPECT_EQ(settled(0, 1), 1);  // Nothing is known of them.
 }
 
 TEST(Atmosphere, HasTheTextbookSizes) {

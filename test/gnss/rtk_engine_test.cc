@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "drive.h"
+#include "seeded.h"
 #include "simulated_sky.h"
 #include "wayfix/support/errors.h"
 
@@ -237,7 +238,7 @@ TEST(RtkEngine, AWrongPriorNeitherMisleadsNorLocksOut) {
 TEST(RtkEngine, SurvivesSenselessNumbersAndRecovers) {
   constexpr double kNan = std::numeric_limits<double>::quiet_NaN();
   constexpr std::array kValues = {kNan, 1e300, -1e300, 0.0, 2e6, 9e8, 9e10, 2.2e7};
-  std::mt19937 random(1);
+  std::mt19937 random = Seeded(1);
   const auto spoil = [&](int second, Epoch& epoch) {
     for (int count = 0; second < 30 && count < second; ++count) {
       Signal& signal = epoch.signals[random() % epoch.signals.size()];

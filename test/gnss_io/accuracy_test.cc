@@ -5,6 +5,7 @@
 #include <map>
 #include <random>
 
+#include "../gnss/seeded.h"
 #include "recorded_sets.h"
 #include "wayfix/support/files.h"
 
@@ -78,7 +79,7 @@ struct PlantedSlip {
 
 /// Every fifth epoch, makes one strong phase slip. Half of the slips are of a single cycle.
 std::vector<PlantedSlip> PlantSlips(std::vector<Input>& inputs, bool flagged) {
-  std::mt19937 random(1);
+  std::mt19937 random = Seeded(1);
   std::vector<PlantedSlip> planted;
   std::map<std::pair<Satellite, char>, double> offsets;
   size_t count = 0;

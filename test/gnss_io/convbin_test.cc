@@ -7,6 +7,7 @@
 #include <map>
 #include <random>
 
+#include "../gnss/seeded.h"
 #include "encoders.h"
 #include "outside_program.h"
 #include "records.h"
@@ -148,7 +149,7 @@ TEST(AgainstConvbinOnMadeUpPages, DecodesBeidousD2) {
   const std::vector<Field> fields = {{1, 0, 1, 0},      {1, 10, 13, 2304 - kFirstBeidouWeek},
                                      {1, 23, 17, kToe}, {5, 54, 4, 0},
                                      {6, 22, 13, 6493}, {7, 26, 17, kToe}};
-  std::mt19937 random(1);
+  std::mt19937 random = Seeded(1);
   std::string bytes;
   for (int page = 1; page <= 10; ++page) {
     BitWriter data;

@@ -5,6 +5,7 @@
 
 #include <random>
 
+#include "../gnss/seeded.h"
 #include "../gnss/simulated_sky.h"
 #include "encoders.h"
 #include "records.h"
@@ -118,7 +119,7 @@ TEST(Rinex, ChangedBytesGiveAnErrorOrUsableRecords) {
   const std::vector<Ephemeris> all = simulated::Constellations();
   const std::array texts = {Version2File(), CompactFile(),
                             encode::RinexNavigationFile({all[0], all[2]})};
-  std::mt19937 random(1);
+  std::mt19937 random = Seeded(1);
   int refused = 0;
   for (int trial = 0; trial < 3000; ++trial) {
     std::string text = texts[trial % texts.size()];

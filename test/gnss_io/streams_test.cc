@@ -4,6 +4,7 @@
 
 #include <random>
 
+#include "../gnss/seeded.h"
 #include "../gnss/simulated_sky.h"
 #include "encoders.h"
 #include "records.h"
@@ -75,7 +76,7 @@ TEST_F(Streams, PiecesOfAnySizeGiveTheSame) {
 }
 
 TEST_F(Streams, DamageCostsOnlyTheEpochThatItHits) {
-  std::mt19937 random(1);
+  std::mt19937 random = Seeded(1);
   for (int trial = 0; trial < 200; ++trial) {
     const bool is_rtcm = trial % 2 == 0;
     std::string bytes = is_rtcm ? rtcm : ubx;
@@ -97,7 +98,7 @@ TEST_F(Streams, DamageCostsOnlyTheEpochThatItHits) {
 TEST_F(Streams, RandomMessagesYieldNothingSenseless) {
   constexpr std::array kTypes = {1002, 1004, 1005, 1010, 1012, 1019, 1020, 1042,
                                  1044, 1045, 1046, 1074, 1087, 1096, 1115, 1127};
-  std::mt19937 random(1);
+  std::mt19937 random = Seeded(1);
   std::string rtcm_noise;
   std::string ubx_noise;
   for (int index = 0; index < 3000; ++index) {
