@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <random>
 
 #include "wayfix/scenario/scenario.h"
 
@@ -63,6 +64,23 @@ TEST(Standstill, EndsWhenTheVehicleCreepsOff) {
     EXPECT_EQ(StandingRows(run, 12, 25), 0);
     EXPECT_EQ(run.ShareInsideBound(), 1);
   }
+}
+
+TEST(Standstill, AndItsUndoingDoNotDependOnTheOrderOfArrival) {
+  Scenario scenario = Outage(SpeedChange(0, 2, 5, 8), 8, 10);
+  scenario.imu_grade = v1::ImuModel::TACTICAL;
+  std::vector<v1::Frame> frames = scenario.Frames();
+  const ScenarioRun prompt = scenario.Run(frames);
+  ASSERT_TRUE(prompt.At(5).estimate.standing());
+  std::mt19937 random(scenario.seed);
+  for (v1::Frame& frame : frames) {
+    if (!frame.has_gnss_fix()) continue;
+    const Duration delay = FromSeconds(std::uniform_real_distribution(0.0, 1.7)(random));
+    frame.mutable_gnss_fix()->set_arrival_time_ns(ArrivalOf(frame) + delay.count());
+  }
+  std::ranges::stable_sort(frames, {}, ArrivalOf);
+  EXPECT_EQ(scenario.Run(frames).At(10).estimate.DebugString(),
+            prompt.At(10).estimate.DebugString());
 }
 
 TEST(NoSlide, LearnsTheMountingAndShortensTheDriftOfAnOutage) {

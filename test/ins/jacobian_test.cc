@@ -113,20 +113,27 @@ TEST(Jacobians, TransitionHasTheSmallTermsOfTheEarth) {
 }
 
 template <typename Measurement>
-void ExpectJacobianMatches(const ins::NavState& state, const Measurement& measurement, int rows) {
-  constexpr double kStep = 1e-3;
+void ExpectSlopesMatch(const ins::NavState& state, const Measurement& measurement, int rows,
+                       double step, double tolerance) {
   const ins::Observation observation = ins::Observe(state, measurement);
   ASSERT_EQ(observation.rows, rows);
   for (int column = 0; column < ins::kErrorStates; ++column) {
-    const ins::Observation low = ins::Observe(Nudge(state, column, -kStep), measurement);
-    const ins::Observation high = ins::Observe(Nudge(state, column, kStep), measurement);
+    const ins::Observation low = ins::Observe(Nudge(state, column, -step), measurement);
+    const ins::Observation high = ins::Observe(Nudge(state, column, step), measurement);
     for (int row = 0; row < rows; ++row) {
-      EXPECT_NEAR(observation.residual[row], 0, 1e-6);
       EXPECT_NEAR(observation.jacobian(row, column),
-                  (low.residual[row] - high.residual[row]) / (2 * kStep), 1e-5)
+                  (low.residual[row] - high.residual[row]) / (2 * step), tolerance)
           << "row " << row << ", column " << column;
     }
   }
+}
+
+/// For a measurement of position that fits the state.
+template <typename Measurement>
+void ExpectJacobianMatches(const ins::NavState& state, const Measurement& measurement, int rows) {
+  const ins::Observation observation = ins::Observe(state, measurement);
+  for (int row = 0; row < rows; ++row) EXPECT_NEAR(observation.residual[row], 0, 1e-6);
+  ExpectSlopesMatch(state, measurement, rows, 1e-3, 1e-5);
 }
 
 TEST(Jacobians, PoseObservationMatchesAtAnyHeadingWithAnyParts) {
@@ -150,31 +157,16 @@ TEST(Jacobians, AntennaObservationMatchesWithALeverArm) {
       state, ins::AntennaMeasurement{.position = antenna, .lever_arm_m = lever_arm_m}, 3);
 }
 
-/// For measurements that are linear in what they measure, and so need not fit the state.
-template <typename Measurement>
-void ExpectVelocityJacobianMatches(const Measurement& measurement, int rows) {
-  constexpr double kStep = 1e-5;
-  const ins::NavState state = AwkwardState(-100);
-  const ins::Observation observation = ins::Observe(state, measurement);
-  ASSERT_EQ(observation.rows, rows);
-  for (int column = 0; column < ins::kErrorStates; ++column) {
-    const ins::Observation low = ins::Observe(Nudge(state, column, -kStep), measurement);
-    const ins::Observation high = ins::Observe(Nudge(state, column, kStep), measurement);
-    for (int row = 0; row < rows; ++row) {
-      EXPECT_NEAR(observation.jacobian(row, column),
-                  (low.residual[row] - high.residual[row]) / (2 * kStep), 1e-6)
-          << "row " << row << ", column " << column;
-    }
-  }
-}
-
 TEST(Jacobians, VelocityObservationsMatchInATurnWithALeverArm) {
   const ins::ImuSample reading{Time(), {2, -3, 9}, {0.1, -0.2, 0.5}};
   const Eigen::Vector3d arm_m(0.4, -1.5, 1.1);
-  ExpectVelocityJacobianMatches(ins::AntennaVelocity{reading, arm_m}, 3);
-  ExpectVelocityJacobianMatches(ins::NoSlide{reading, arm_m}, 2);
-  ExpectVelocityJacobianMatches(ins::AxleSpeed{reading, arm_m}, 1);
-  ExpectVelocityJacobianMatches(ins::Standstill{reading}, 4);
+  const auto expect_match = [](const auto& measurement, int rows) {
+    ExpectSlopesMatch(AwkwardState(-100), measurement, rows, 1e-5, 1e-6);
+  };
+  expect_match(ins::AntennaVelocity{reading, arm_m}, 3);
+  expect_match(ins::NoSlide{reading, arm_m}, 2);
+  expect_match(ins::AxleSpeed{reading, arm_m}, 1);
+  expect_match(ins::Standstill{reading}, 4);
 }
 
 TEST(Jacobians, PoseObservationTakesTheCovarianceOfTheMeasuredPartsAlone) {
