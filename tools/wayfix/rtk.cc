@@ -8,24 +8,13 @@
 #include <optional>
 
 #include "wayfix/base/file.h"
+#include "wayfix/cli/configuration.h"
 #include "wayfix/cli/progress.h"
 #include "wayfix/gnss_io/position_file.h"
 #include "wayfix/gnss_io/recording.h"
-#include "wayfix/io/config.h"
-#include "wayfix/v1/rtk_config.pb.h"
 
 namespace wayfix::cli {
 namespace {
-
-gnss::RtkOptions LoadRtkOptions(const ConfigArguments& arguments) {
-  gnss::RtkOptions options;
-  std::vector<Setting> settings;
-  SettingsLister("", settings)("rtk", options);
-  const ConfigBinding binding(v1::RtkCommandConfig::default_instance(), std::move(settings));
-  if (!arguments.file.empty()) binding.ReadFile(arguments.file);
-  for (const std::string& assignment : arguments.assignments) binding.Set(assignment);
-  return options;
-}
 
 /// What became of the epochs.
 class RtkTally {
@@ -80,7 +69,7 @@ class RtkTally {
 }  // namespace
 
 void RunRtk(const RtkArguments& arguments) {
-  gnss::RtkEngine engine(LoadRtkOptions(arguments.config));
+  gnss::RtkEngine engine(LoadConfiguration(arguments.config).rtk);
   gnss::RefuseToOverwrite(arguments.files, arguments.positions);
   gnss::RefuseToOverwrite(arguments.files, arguments.status);
   if (arguments.status == arguments.positions) {
