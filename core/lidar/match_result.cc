@@ -14,6 +14,8 @@ const char* Name(MatchStatus status) {
       return "outside_window";
     case MatchStatus::kPoorFit:
       return "poor_fit";
+    case MatchStatus::kAmbiguous:
+      return "ambiguous";
   }
   return "unknown";
 }

@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 #include <cstddef>
+#include <limits>
 
 #include "wayfix/geo/pose.h"
 
@@ -13,6 +14,7 @@ enum class MatchStatus {
   kOffMap,         ///< Too little of the sweep lies on mapped cells.
   kOutsideWindow,  ///< The best offset is on the edge of the search window, or beyond it.
   kPoorFit,        ///< Even at the best pose the sweep does not look like the map.
+  kAmbiguous,      ///< A search found no one place that fits clearly best.
 };
 
 /// A lower-case name for reports, such as "off_map".
@@ -35,6 +37,8 @@ struct MatchResult {
   size_t cells = 0;             ///< Cells that the sweep fills.
   double overlap = 0;           ///< The share of those that the map has too.
   double intensity_weight = 0;  ///< The paper's gamma.
+  /// A blend of both costs at the best offset. It compares places for one sweep, and no more.
+  double misfit = std::numeric_limits<double>::infinity();
 };
 
 }  // namespace wayfix

@@ -28,13 +28,14 @@ uint32_t RankLimit(double share) { return static_cast<uint32_t>(share * UINT32_M
 }  // namespace
 
 Matcher::Matcher(const MatcherOptions& options, LidarRig rig, std::shared_ptr<const Map> map,
-                 const BackendFactory& make_backend, BackendFactory make_fallback)
+                 BackendFactory make_backend, BackendFactory make_fallback)
     : options_(Validate(options, "lidar.")),
       rig_(std::move(rig)),
       grid_(map->grid()),
       plan_(MakePlan(options_)),
       tiles_(std::move(map), plan_.search.intensity_variance_floor),
-      backend_(make_backend(plan_)),
+      make_backend_(std::move(make_backend)),
+      backend_(make_backend_(plan_)),
       make_fallback_(std::move(make_fallback)) {}
 
 MatchResult Matcher::Match(const SweepView& sweep, Time time, const Motion& prior) {
@@ -53,16 +54,18 @@ MatchResult Matcher::Match(const SweepView& sweep, Time time, const Motion& prio
       100;
   const Centre centre{time, origin.position_m,
                       (origin.GridFromEnu() * prior.velocity_enu_mps).head<2>()};
-  Request request = MakeRequest(placement, sweep.size, height_m);
-  request.belief = MoveBelief(centre);
-  const Registration registration = Register(sweep, request, CellUnder(origin.position_m));
+  const Registration registration =
+      Register(sweep, MakeRequest(placement, sweep.size, height_m), centre);
 
   result.status = Judge(registration, options_);
   result.invalid_points = registration.invalid_points;
   result.cells = registration.cells;
   result.overlap = registration.search.overlap_cells / std::max(1.0, 1.0 * registration.cells);
   result.intensity_weight = registration.search.gamma;
-  previous_.reset();
+  if (result.status != MatchStatus::kTooFewPoints && result.status != MatchStatus::kOffMap) {
+    result.misfit = registration.search.misfit;
+  }
+  Forget();
   if (result.status == MatchStatus::kMatched) {
     Apply(registration, origin, height_m, result);
     previous_ = centre;
@@ -106,23 +109,24 @@ BeliefMotion Matcher::MoveBelief(const Centre& centre) const {
           .sigma = static_cast<float>(std::max(sigma_m * kCellsPerM, kLeastSigmaCells))};
 }
 
-Registration Matcher::Register(const SweepView& sweep, Request request, GridIndex cell) {
-  const auto attempt = [&] {
+Registration Matcher::Register(const SweepView& sweep, Request request, const Centre& centre) {
+  const GridIndex cell = CellUnder(centre.position_m);
+  return WithFallback([&] {
     window_.MoveTo(cell.east >> window::kBlockBits, cell.north >> window::kBlockBits,
                    [this](int east, int north) { return tiles_.Block({east, north}); });
     request.corner = window_.corner();
+    request.belief = MoveBelief(centre);
     return backend_->Register(sweep, request, window_.view(), stage_times_);
-  };
-  try {
-    return attempt();
-  } catch (const DeviceError& error) {
-    if (!make_fallback_) throw;
-    device_failure_ = error.what();
-    backend_ = std::exchange(make_fallback_, nullptr)(plan_);
-    window_.Invalidate();
-    request.belief = {};
-    return attempt();
-  }
+  });
+}
+
+void Matcher::FallBack(const DeviceError& error) {
+  device_failure_ = error.what();
+  make_backend_ = std::exchange(make_fallback_, nullptr);
+  backend_ = make_backend_(plan_);
+  wide_search_.reset();
+  window_.Invalidate();
+  Forget();
 }
 
 /// Algorithm 1, lines 2 and 12: the vehicle stands on the map's ground.

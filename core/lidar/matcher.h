@@ -10,6 +10,7 @@
 #include "wayfix/lidar/options.h"
 #include "wayfix/lidar/sweep_matcher.h"
 #include "wayfix/lidar/tile_cache.h"
+#include "wayfix/lidar/wide_search.h"
 
 namespace wayfix {
 
@@ -22,10 +23,12 @@ class Matcher : public SweepMatcher {
   /// Throws an Error if the options make no sense. If `make_backend`'s back end later throws a
   /// DeviceError, the matcher goes on with `make_fallback`'s; with none, the error passes through.
   Matcher(const MatcherOptions& options, LidarRig rig, std::shared_ptr<const Map> map,
-          const BackendFactory& make_backend, BackendFactory make_fallback = nullptr);
+          BackendFactory make_backend, BackendFactory make_fallback = nullptr);
 
   /// Throws an Error if the sweep is too large, or a tile that it needs is missing or damaged.
   MatchResult Match(const SweepView& sweep, Time time, const Motion& prior) override;
+  MatchResult Search(const SweepView& sweep, Time time, const Motion& guess,
+                     const SearchArea& area) override;
 
   /// Reads the tiles around a place now, so that Match() need not wait for the disk there.
   void LoadTilesAround(const Geodetic& place);
@@ -48,9 +51,24 @@ class Matcher : public SweepMatcher {
     Eigen::Vector2d velocity_mps;
   };
 
+  /// Runs `work`, and after a device error runs it again on the fallback.
+  template <typename Work>
+  auto WithFallback(const Work& work) {
+    try {
+      return work();
+    } catch (const DeviceError& error) {
+      if (!make_fallback_) throw;
+      FallBack(error);
+      return work();
+    }
+  }
+
+  void FallBack(const DeviceError& error);
+  std::vector<Proposal> Propose(const Overview& sweep, const Overview& map, const SearchArea& area);
+  MatchResult Settle(const SweepView& sweep, Time time, Motion motion);
   Request MakeRequest(const Placement& placement, size_t points, double height_m) const;
   BeliefMotion MoveBelief(const Centre& centre) const;
-  Registration Register(const SweepView& sweep, Request request, GridIndex cell);
+  Registration Register(const SweepView& sweep, Request request, const Centre& centre);
   std::optional<double> HeightFromGround(const Eigen::Vector2d& position_m, double near_m) const;
   void Apply(const Registration& registration, const GridPlace& origin, double height_m,
              MatchResult& result) const;
@@ -61,7 +79,9 @@ class Matcher : public SweepMatcher {
   Plan plan_;
   TileCache tiles_;
   MapWindow window_;
+  BackendFactory make_backend_;
   std::unique_ptr<Backend> backend_;
+  std::optional<WideSearch> wide_search_;  ///< Made at the first search.
   BackendFactory make_fallback_;
   std::string device_failure_;
   std::optional<Centre> previous_;

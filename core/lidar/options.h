@@ -72,8 +72,8 @@ struct SearchOptions {
 };
 
 struct HistogramOptions {
-  double log_alpha = 30;
-  double lambda = 1;
+  double log_alpha = 16;
+  double lambda = 2.5;
   double beta = 2;
   bool normalize_costs = true;
   int full_confidence_cells = 4000;
@@ -131,6 +131,23 @@ struct TrustOptions {
   }
 };
 
+struct WideSearchOptions {
+  int max_radius_m = 20;
+  double heading_step_deg = 3;
+  int candidates = 10;
+  double min_ratio = 1.1;
+  double max_sigma_m = 0.5;
+
+  template <typename Visitor>
+  void Describe(Visitor& visit) {
+    visit("max_radius_m", max_radius_m, Range{3, 25});
+    visit("heading_step_deg", heading_step_deg, Range{0.5, 10});
+    visit("candidates", candidates, Range{2, 100});
+    visit("min_ratio", min_ratio, Range{1, 10});
+    visit("max_sigma_m", max_sigma_m, Range{0.05, 100});
+  }
+};
+
 struct MatcherOptions {
   PointOptions points;
   ThinningOptions thinning;
@@ -138,6 +155,7 @@ struct MatcherOptions {
   SearchOptions search;
   HistogramOptions histogram;
   TrustOptions trust;
+  WideSearchOptions wide_search;
   int threads = 1;
   bool cuda_graph = true;
 
@@ -149,6 +167,7 @@ struct MatcherOptions {
     visit("search", search);
     visit("histogram", histogram);
     visit("trust", trust);
+    visit("wide_search", wide_search);
     visit("threads", threads, Range{1, 64});
     visit("cuda_graph", cuda_graph);
   }

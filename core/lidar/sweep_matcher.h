@@ -1,11 +1,19 @@
 #pragma once
 
+#include <numbers>
+
 #include "wayfix/geo/pose.h"
 #include "wayfix/geo/time.h"
 #include "wayfix/lidar/match_result.h"
 #include "wayfix/sweep/sweep_view.h"
 
 namespace wayfix {
+
+/// How far from a guess the truth may be.
+struct SearchArea {
+  double radius_m = 0;
+  double heading_rad = std::numbers::pi;  ///< To either side.
+};
 
 /// What the fusion needs of LiDAR localization.
 class SweepMatcher {
@@ -14,6 +22,14 @@ class SweepMatcher {
 
   /// `prior` is the predicted pose at the sweep's `time`, with the mean rates over the sweep.
   virtual MatchResult Match(const SweepView& sweep, Time time, const Motion& prior) = 0;
+
+  /// Finds a sweep from a guess that may be metres off, with any height. It takes as long as dozens
+  /// of matches. The guess's tilt must be good to a few degrees. A matcher that cannot search finds
+  /// nothing.
+  virtual MatchResult Search(const SweepView& /*sweep*/, Time /*time*/, const Motion& guess,
+                             const SearchArea& /*area*/) {
+    return {.status = MatchStatus::kAmbiguous, .pose = guess.pose};
+  }
 };
 
 }  // namespace wayfix

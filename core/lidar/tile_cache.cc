@@ -11,6 +11,13 @@ namespace {
 constexpr int kBlocksPerTileBits = Tile::kSideBits - window::kBlockBits;
 constexpr int kBlocksPerTile = 1 << kBlocksPerTileBits;
 
+constexpr int kPatchesPerTile = Tile::kSide / Overview::kCellsPerPatch;
+
+int PatchOfCell(int offset) {
+  return offset / Tile::kSide / Overview::kCellsPerPatch * kPatchesPerTile +
+         offset % Tile::kSide / Overview::kCellsPerPatch;
+}
+
 /// A texel before rounding. A coarser level's is the mean of the occupied ones under it.
 struct TexelSum {
   float count = 0;
@@ -87,7 +94,12 @@ TileCache::Entry TileCache::Convert(const Tile& tile) const {
     }
   }
   entry.ground_m.resize(Tile::kCells);
-  std::ranges::transform(tile.cells, entry.ground_m.begin(), &Cell::ground_m);
+  entry.patches.resize(Square(kPatchesPerTile));
+  for (int offset = 0; offset < Tile::kCells; ++offset) {
+    const Cell& cell = tile.cells[offset];
+    entry.ground_m[offset] = cell.ground_m;
+    if (cell.count > 0) entry.patches[PatchOfCell(offset)].Add(cell.intensity, cell.altitude_m);
+  }
   return entry;
 }
 
@@ -97,6 +109,21 @@ const TexelBlock* TileCache::Block(GridIndex block) const {
   if (entry == entries_.end()) return nullptr;
   constexpr int kMask = kBlocksPerTile - 1;
   return &entry->second.blocks[(block.north & kMask) * kBlocksPerTile + (block.east & kMask)];
+}
+
+Overview TileCache::OverviewAround(GridIndex cell) const {
+  Overview overview(64);
+  for (int north = -overview.reach(); north < overview.reach(); ++north) {
+    for (int east = -overview.reach(); east < overview.reach(); ++east) {
+      const GridIndex first{cell.east + east * Overview::kCellsPerPatch,
+                            cell.north + north * Overview::kCellsPerPatch};
+      const auto entry = entries_.find(Tile::Holding(first));
+      if (entry == entries_.end()) continue;
+      overview.At(east, north) = entry->second.patches[PatchOfCell(Tile::Offset(first))];
+    }
+  }
+  overview.MeasureDetail();
+  return overview;
 }
 
 std::optional<double> TileCache::GroundAround(GridIndex cell) const {

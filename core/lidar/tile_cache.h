@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "wayfix/backend/map_window.h"
+#include "wayfix/lidar/overview.h"
 #include "wayfix/map/map.h"
 
 namespace wayfix {
@@ -25,10 +26,14 @@ class TileCache {
   /// The median ground altitude within half a metre of `cell`, if the map has any there.
   std::optional<double> GroundAround(GridIndex cell) const;
 
+  /// The loaded map within 64 m of `cell`, which is at a whole metre.
+  Overview OverviewAround(GridIndex cell) const;
+
  private:
   struct Entry {
     std::vector<TexelBlock> blocks;
     std::vector<float> ground_m;
+    std::vector<Overview::Patch> patches;
   };
 
   Entry Convert(const Tile& tile) const;

@@ -105,7 +105,7 @@ TEST_P(Agreement, WithThePapersMethodAlone) {
                        .fit_altitude = false,
                        .fit_gain = false,
                        .refine = false};
-  options.histogram = {.lambda = 100, .normalize_costs = false, .covariance_from_posterior = true};
+  options.histogram = {.lambda = 200, .normalize_costs = false, .covariance_from_posterior = true};
   Pair pair(options, Street::Rig(), map.map(), Factory());
   pair.ExpectAgreement(street.Scan(0, 3).view(),
                        Disturbed(street.MotionAt(0), {-0.3, 0.2, 0}, {0, 0, -0.7}));

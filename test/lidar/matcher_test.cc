@@ -87,6 +87,39 @@ TEST_P(Matching, RejectsWhatItCannotPlace) {
   EXPECT_EQ(MatchOnce({}, {.points = 100}).status, MatchStatus::kTooFewPoints);
 }
 
+class Searching : public Matching {
+ protected:
+  static MatchResult SearchOnce(const Street& mapped, const Street& today, const SearchArea& area,
+                                const Eigen::Vector3d& offset_m, double turn_deg) {
+    const StreetMap map(mapped);
+    Matcher matcher({.wide_search = {.max_radius_m = 11, .candidates = 3}}, Street::Rig(),
+                    map.map(), Factory());
+    return matcher.Search(today.Scan(0, 1).view(), {},
+                          Disturbed(today.MotionAt(0), offset_m, {0, 0, turn_deg}), area);
+  }
+};
+
+TEST_P(Searching, FindsASweepFromTenMetresOffAtAnyHeight) {
+  // The harness takes its time over each heading.
+  const bool all_round = GetParam() != "Harness";
+  const MatchResult result = SearchOnce({}, {.gain = 0.6}, {11, Radians(all_round ? 180 : 6)},
+                                        {8, -6, -700}, all_round ? 140 : 5);
+  ASSERT_EQ(result.status, MatchStatus::kMatched);
+  const PoseError error = Difference(result.pose, Street().MotionAt(0).pose);
+  EXPECT_LT(error.horizontal_m, 0.02);
+  EXPECT_LT(error.height_m, 0.02);
+  EXPECT_LT(error.heading_deg, 0.1);
+}
+
+TEST_P(Searching, FindsNothingInACorridorOrAnotherStreet) {
+  const SearchArea area{6, Radians(3)};
+  EXPECT_EQ(SearchOnce({.corridor = true}, {.corridor = true}, area, {3, 2, 0}, 0).status,
+            MatchStatus::kAmbiguous);
+  EXPECT_NE(SearchOnce({}, {.pattern = 2}, area, {0, 0, 0}, 0).status, MatchStatus::kMatched);
+  EXPECT_EQ(SearchOnce({}, {}, area, {0, 300, 0}, 0).status, MatchStatus::kOffMap);
+}
+
+INSTANTIATE_TEST_SUITE_P(, Searching, ::testing::Values("Cpu", "Harness", "Device"), ParameterName);
 INSTANTIATE_TEST_SUITE_P(, Matching, ::testing::Values("Reference", "Cpu", "Harness", "Device"),
                          ParameterName);
 

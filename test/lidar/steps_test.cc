@@ -17,7 +17,7 @@ class Steps : public ::testing::Test {
  protected:
   Matcher Make(const MatcherOptions& options) const {
     return {options, Street::Rig(), map.map(),
-            [&](const Plan& plan) { return MakeCpuBackend(plan, options.threads); }};
+            [=](const Plan& plan) { return MakeCpuBackend(plan, options.threads); }};
   }
 
   MatchResult Match(const MatcherOptions& options, const Eigen::Vector3d& offset_m,

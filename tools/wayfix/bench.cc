@@ -118,7 +118,8 @@ nlohmann::ordered_json Summarize(const std::vector<Trial>& trials, Backend& back
   json["horizontal_rms_m"] = RootMeanSquare(trials, &Trial::error_m);
   json["horizontal_max_m"] = Percentile(trials, 1, &Trial::error_m);
   json["heading_rms_deg"] = RootMeanSquare(trials, &Trial::heading_error_deg);
-  json["max_error_sigmas"] = Percentile(trials, 1, &Trial::error_sigmas);
+  json["beyond_4_sigmas"] =
+      std::ranges::count_if(trials, [](const Trial& trial) { return trial.error_sigmas > 4; });
   for (size_t stage = 0; stage < kStageNames.size(); ++stage) {
     json["stages_ms"][kStageNames[stage]] =
         Percentile(trials, 0.5, [=](const Trial& trial) { return 1e3 * trial.stages_s[stage]; });
@@ -139,8 +140,8 @@ void PrintBenchTable(const nlohmann::ordered_json& json) {
   fmt::print("horizontal RMS  {:8.3f} m, at worst {:.3f} m\n", number("horizontal_rms_m"),
              number("horizontal_max_m"));
   fmt::print("heading RMS     {:8.3f} deg\n", number("heading_rms_deg"));
-  fmt::print("worst match     {:8.1f} of its own standard deviations off\n",
-             number("max_error_sigmas"));
+  fmt::print("matches over 4 of their own standard deviations off: {}\n",
+             number("beyond_4_sigmas"));
 }
 
 }  // namespace

@@ -43,11 +43,11 @@ class HistogramFilter {
     // The costs are means, whose noise grows as cells get few.
     const float confidence = sqrtf(Lesser(1.0F, overlap / settings_.full_confidence_cells));
     const float sharpness = confidence * settings_.log_alpha / 2;
-    const float intensity_contrast =
-        CueLikelihood(costs, &OffsetCosts::intensity, overlap, sharpness, 0.1F, intensity_);
+    const float intensity_contrast = CueLikelihood(costs, &OffsetCosts::intensity, overlap,
+                                                   sharpness, kIntensityFloor, intensity_);
     const float altitude_contrast =
         CueLikelihood(costs, &OffsetCosts::altitude_m2, overlap, sharpness * settings_.lambda,
-                      Square(0.07F), altitude_);
+                      kAltitudeFloorM2, altitude_);
 
     result.gamma = settings_.adaptive_weight ? AdaptiveWeight() : settings_.fixed_gamma;
     Blend(result.gamma);
@@ -61,13 +61,25 @@ class HistogramFilter {
     result.overlap_cells = costs[peak].overlap_cells;
     result.contrast = Greater(result.gamma > 0 ? intensity_contrast : 0,
                               result.gamma < 1 ? altitude_contrast : 0);
+    result.misfit = Misfit(costs[peak]);
     Estimate(peak, result);
     return result;
   }
 
  private:
+  /// Mean costs that are the noise of sensor and map, and tell nothing of the place.
+  static constexpr float kIntensityFloor = 0.1F;
+  static constexpr float kAltitudeFloorM2 = 0.07F * 0.07F;
+
+  WAYFIX_HOST_DEVICE float Misfit(const OffsetCosts& costs) const {
+    const float cells = Greater(1.0F, costs.overlap_cells);
+    const float intensity = logf(costs.intensity / cells + kIntensityFloor);
+    const float altitude = logf(costs.altitude_m2 / cells + kAltitudeFloorM2);
+    return expf((intensity + settings_.lambda * altitude) / (1 + settings_.lambda));
+  }
+
   /// Equation 8. Each sum is divided by its own offset's overlap, or unmapped ground would win.
-  /// `cost_floor` is the sensor's own noise. Returns the cue's contrast.
+  /// Returns the cue's contrast.
   WAYFIX_HOST_DEVICE float CueLikelihood(const OffsetCosts* costs, float OffsetCosts::* cue,
                                          float best_overlap, float sharpness, float cost_floor,
                                          float* logs) const {

@@ -20,7 +20,7 @@ struct TexelBlock {
   }
 
   /// Laid out as window::View is, so that a row is a plain copy.
-  std::array<int16_t, kSize> appearance = {};
+  std::array<uint16_t, kSize> appearance = {};
   std::array<uint16_t, kSize> altitude_cm = {};
 };
 
@@ -46,7 +46,7 @@ class MapWindow {
  private:
   void Write(window::BlockIndex index, const TexelBlock& block);
 
-  std::vector<int16_t> appearance_;
+  std::vector<uint16_t> appearance_;
   std::vector<uint16_t> altitude_cm_;
   std::vector<window::BlockIndex> changed_;
   std::optional<std::array<int, 2>> centre_;

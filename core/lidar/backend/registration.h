@@ -72,6 +72,8 @@ struct SearchResult {
   float overlap_cells;  ///< At the peak.
   /// How far the peak's cost lies under the window's mean, as a share of it, for the better cue.
   float contrast;
+  /// The geometric mean of the costs at the peak, with altitude counted lambda times.
+  float misfit;
 };
 
 struct Registration {

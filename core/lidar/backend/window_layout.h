@@ -61,19 +61,19 @@ WAYFIX_HOST_DEVICE constexpr uint32_t Slot(BlockIndex corner, int level, int col
 
 /// The window in host memory, as two planes of 16 bits a slot for the sake of vector loads.
 struct View {
-  /// A texel's weight in the low byte, and its intensity less 128 in the high byte.
-  const int16_t* appearance;
+  /// A texel's weight in the high byte, and its intensity in the low byte. 0 if it is empty.
+  const uint16_t* appearance;
   const uint16_t* altitude_cm;
   /// The blocks written since the back end last saw the window.
   const std::vector<BlockIndex>* changed;
 
-  static constexpr int16_t Appearance(Texel texel) {
-    return static_cast<int16_t>((texel.intensity - 128) * 256 + texel.weight);
+  static constexpr uint16_t Appearance(Texel texel) {
+    return static_cast<uint16_t>(texel.weight << 8 | texel.intensity);
   }
 
   Texel operator[](uint32_t index) const {
-    return {static_cast<uint8_t>(appearance[index]),
-            static_cast<uint8_t>((appearance[index] >> 8) + 128), altitude_cm[index]};
+    return {static_cast<uint8_t>(appearance[index] >> 8), static_cast<uint8_t>(appearance[index]),
+            altitude_cm[index]};
   }
 };
 

@@ -1,5 +1,5 @@
 wayfix_add_module(simd
-  SOURCES align.cc cpu_backend.cc rasterize.cc score.cc
+  SOURCES align.cc cpu_backend.cc rasterize.cc score.cc score_sums.cc
   PUBLIC wayfix::backend
   PRIVATE PkgConfig::Highway)
 # Highway includes each kernel's file again for every instruction set.

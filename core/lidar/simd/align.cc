@@ -51,7 +51,7 @@ void Locate(const CellRange& range, int level, Footprints& footprints) {
 
 /// Scalar loads, since gather instructions are slower on most CPUs and NEON has none.
 void Fetch(const CellRange& range, int level, Footprints& footprints) {
-  const int16_t* const appearance = range.map.appearance + window::LevelStart(level);
+  const uint16_t* const appearance = range.map.appearance + window::LevelStart(level);
   const uint16_t* const altitude = range.map.altitude_cm + window::LevelStart(level);
   const size_t pitch = window::Pitch(level);
   const size_t size = (range.size + kLanes - 1) / kLanes * kLanes;
@@ -71,14 +71,20 @@ struct CornerVectors {
   Floats north_east;
 };
 
-/// Each texel's field of `kBits` that ends `kUnusedBits` below the top of its half, with its sign.
-template <int kUnusedBits, int kBits>
-HWY_INLINE CornerVectors Fields(Ints south, Ints north) {
-  constexpr int kDown = 32 - kBits;
-  return {ToFloats(hn::ShiftRight<kDown>(hn::ShiftLeft<kUnusedBits + 16>(south))),
-          ToFloats(hn::ShiftRight<kDown>(hn::ShiftLeft<kUnusedBits>(south))),
-          ToFloats(hn::ShiftRight<kDown>(hn::ShiftLeft<kUnusedBits + 16>(north))),
-          ToFloats(hn::ShiftRight<kDown>(hn::ShiftLeft<kUnusedBits>(north)))};
+/// Each texel's low byte, or its high byte with a `kShift` of 8.
+template <int kShift>
+HWY_INLINE CornerVectors Bytes(Ints south, Ints north) {
+  const Ints mask = All(0xFF);
+  return {ToFloats(hn::And(hn::ShiftRight<kShift>(south), mask)),
+          ToFloats(hn::And(hn::ShiftRight<kShift + 16>(south), mask)),
+          ToFloats(hn::And(hn::ShiftRight<kShift>(north), mask)),
+          ToFloats(hn::And(hn::ShiftRight<kShift + 16>(north), mask))};
+}
+
+HWY_INLINE CornerVectors SignedHalves(Ints south, Ints north) {
+  return {
+      ToFloats(hn::ShiftRight<16>(hn::ShiftLeft<16>(south))), ToFloats(hn::ShiftRight<16>(south)),
+      ToFloats(hn::ShiftRight<16>(hn::ShiftLeft<16>(north))), ToFloats(hn::ShiftRight<16>(north))};
 }
 
 /// Subtracts from both 16-bit halves, with no borrow between them.
@@ -180,7 +186,7 @@ AlignmentSums Accumulate(const CellRange& range, const AlignmentStep step,
   for (size_t index = 0; index < range.size; index += kLanes) {
     const Ints south = hn::Load(kInts, &footprints.south_appearance[index]);
     const Ints north = hn::Load(kInts, &footprints.north_appearance[index]);
-    const CornerVectors weights = Fields<8, 8>(south, north);
+    const CornerVectors weights = Bytes<8>(south, north);
     const VectorInterpolator between{
         {hn::Min(weights.south_west, one), hn::Min(weights.south_east, one),
          hn::Min(weights.north_west, one), hn::Min(weights.north_east, one)},
@@ -196,8 +202,8 @@ AlignmentSums Accumulate(const CellRange& range, const AlignmentStep step,
                      north_slope * position_m.x - east_slope * position_m.y};
     };
 
-    const SampleVectors intensity = between.Sample(Fields<0, 8>(south, north), inverse_coverage);
-    const Floats mapped = intensity.value + All(128.0F);
+    const SampleVectors intensity = between.Sample(Bytes<0>(south, north), inverse_coverage);
+    const Floats mapped = intensity.value;
     const Floats seen = hn::LoadU(kFloats, &range.cells.intensity[range.first + index]);
     const Floats intensity_residual = All(correction.gain) * seen - mapped;
     horizontal.Add(
@@ -210,7 +216,7 @@ AlignmentSums Accumulate(const CellRange& range, const AlignmentStep step,
     intensity_difference = intensity_difference + used * hn::Abs(intensity_residual);
 
     const SampleVectors altitude_cm = between.Sample(
-        Fields<0, 16>(
+        SignedHalves(
             SubtractFromHalves(hn::Load(kInts, &footprints.south_altitude[index]), origin_cm),
             SubtractFromHalves(hn::Load(kInts, &footprints.north_altitude[index]), origin_cm)),
         inverse_coverage);

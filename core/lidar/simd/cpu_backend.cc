@@ -26,7 +26,7 @@ class CpuBackend : public HostBackend {
       : HostBackend(plan),
         threads_(threads),
         range_sums_(Square(window::kSide) / CellRange::kMaxSize + 1),
-        thread_scores_(threads, ScoreSums(plan.search.side)) {}
+        thread_scores_(threads, ScoreSums(plan.search.side, simd::OffsetLanes())) {}
 
   const char* name() const override { return "cpu"; }
 
@@ -54,33 +54,17 @@ class CpuBackend : public HostBackend {
   }
 
   void ScoreOffsets() override {
+    constexpr size_t kRangesAtOnce = ScoreSums::kMaxCells / CellRange::kMaxSize;
     std::fill(costs().begin(), costs().end(), OffsetCosts{});
     const size_t ranges = CountRanges(raster_.cells);
-    for (size_t first = 0; first < ranges; first += ScoreSums::kMaxRanges) {
+    for (size_t first = 0; first < ranges; first += kRangesAtOnce) {
       for (ScoreSums& sums : thread_scores_) sums.Start(registration().correction);
-      ShareOut(
-          first, std::min(first + ScoreSums::kMaxRanges, ranges), [&](int thread, size_t range) {
-            simd::AddScores(Range(raster_.cells, range), plan().search, thread_scores_[thread]);
-          });
-      CollectScores();
-    }
-  }
-
-  void CollectScores() {
-    const SearchSettings& search = plan().search;
-    const float intensity_unit = ScoreSums::kIntensityUnit * IntensityUnit(search);
-    for (int row = 0; row < search.side; ++row) {
-      for (int column = 0; column < search.side; ++column) {
-        const auto total = [&](ScoreSums::Plane plane) {
-          uint32_t sum = 0;
-          for (ScoreSums& sums : thread_scores_) sum += sums.Row(plane, row)[column];
-          return static_cast<float>(sum);
-        };
-        OffsetCosts& cost = costs()[row * search.side + column];
-        cost.intensity += intensity_unit * total(ScoreSums::kIntensity);
-        cost.altitude_m2 += 1e-4F * total(ScoreSums::kAltitudeCm2);
-        cost.overlap_cells += total(ScoreSums::kOverlap);
-      }
+      ShareOut(first, std::min(first + kRangesAtOnce, ranges), [&](int thread, size_t range) {
+        simd::AddScores(Range(raster_.cells, range), plan().search, thread_scores_[thread]);
+      });
+      for (int thread = 1; thread < threads_; ++thread)
+        thread_scores_[0].Merge(thread_scores_[thread]);
+      thread_scores_[0].AddTo(costs(), plan().search);
     }
   }
 

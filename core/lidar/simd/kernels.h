@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "wayfix/backend/alignment.h"
+#include "wayfix/simd/score_sums.h"
 
 // The vector kernels of the cpu back end. Each mirrors a scalar function of the backend module.
 
@@ -47,7 +48,7 @@ void Rasterize(const SweepView& sweep, const Request& request, Raster& raster);
 
 /// Some cells of a sweep, and what they are compared with.
 struct CellRange {
-  /// The most cells in one range. It bounds the kernels' stack memory and their 32-bit sums.
+  /// The most cells in one range. It bounds the kernels' stack memory.
   static constexpr size_t kMaxSize = 512;
 
   const CellColumns& cells;
@@ -61,43 +62,8 @@ struct CellRange {
 /// AddCell() for each cell of the range.
 AlignmentSums SumAlignment(const CellRange& range, const AlignmentStep& step);
 
-/// Integer sums for every offset of the search, in padded rows.
-class ScoreSums {
- public:
-  /// This many ranges can be added before a sum may overflow.
-  static constexpr size_t kMaxRanges = 128;
-  static constexpr int kRowsAtOnce = 3;
-  /// One unit of the intensity sum is this much of squared difference times texel weights.
-  static constexpr float kIntensityUnit = 256;
-
-  enum Plane { kIntensity, kAltitudeCm2, kOverlap, kPlanes };
-
-  explicit ScoreSums(int side)
-      : side_(side),
-        pitch_((side + 31) / 32 * 32),
-        values_((side + kRowsAtOnce) * kPlanes * pitch_),
-        grade_rise_cm_((side + kRowsAtOnce) * pitch_) {}
-
-  /// Clears the sums for a search with this correction.
-  void Start(const Correction& correction) {
-    values_.assign(values_.size(), 0);
-    for (int row = 0; row < side_; ++row) {
-      for (int column = 0; column < side_; ++column) {
-        grade_rise_cm_[row * pitch_ + column] =
-            static_cast<uint16_t>(GradeRiseCm(correction, side_, column, row));
-      }
-    }
-  }
-
-  uint32_t* Row(Plane plane, int row) { return &values_[(row * kPlanes + plane) * pitch_]; }
-  const uint16_t* GradeRiseRow(int row) const { return &grade_rise_cm_[row * pitch_]; }
-
- private:
-  int side_;
-  int pitch_;
-  std::vector<uint32_t> values_;
-  std::vector<uint16_t> grade_rise_cm_;
-};
+/// How many offsets one vector holds on this CPU.
+int OffsetLanes();
 
 /// Adds each cell of the range at every offset.
 void AddScores(const CellRange& range, const SearchSettings& search, ScoreSums& sums);

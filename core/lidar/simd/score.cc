@@ -1,5 +1,5 @@
-// Scores every offset of the search in 16-bit lanes. A lane is an offset, so a vector is a plain
-// load along a row of the map, and the sums stay in registers over a batch of cells.
+// Scores every offset of the search in 16-bit lanes. A lane is an offset, so a vector is two plain
+// loads along rows of the map, and the sums stay in registers over a batch of cells.
 
 #include <algorithm>
 #include <array>
@@ -17,7 +17,7 @@ namespace {
 constexpr hn::ScalableTag<int16_t> kShorts;
 constexpr hn::ScalableTag<uint16_t> kHalves;
 constexpr size_t kOffsetLanes = hn::MaxLanes(kHalves);
-using Shorts = hn::Vec<hn::ScalableTag<int16_t>>;
+
 using Halves = hn::Vec<hn::ScalableTag<uint16_t>>;
 
 /// SearchCells as columns, with each value in the form that the inner loop takes it.
@@ -25,7 +25,7 @@ struct SearchColumns {
   using Column = std::array<uint32_t, CellRange::kMaxSize + kPadding>;
 
   Column first_slot;
-  Column appearance;
+  Column intensity;
   Column weight;  ///< Times 256.
   Column altitude_cm;
   size_t size;
@@ -33,8 +33,9 @@ struct SearchColumns {
 
 /// ToSearchCell() for each cell of the range.
 void PrepareCells(const CellRange& range, const SearchSettings search, SearchColumns& prepared) {
-  // The map's weight byte rides below its intensity and adds 0 to 127. This is the middle of that.
-  constexpr int kMeanWeight = 64;
+  // A texel's intensity rides below its weight, and adds up to one step to it. Taking a little off
+  // here evens that out for the dark surfaces that most cells are.
+  constexpr int kTypicalIntensity = 48;
   const Correction correction = range.correction;
   const Request& request = range.request;
   const int radius = search.side / 2;
@@ -66,8 +67,8 @@ void PrepareCells(const CellRange& range, const SearchSettings search, SearchCol
       return hn::Or(hn::ShiftLeft<16>(AsWords(values)), hn::And(AsWords(values), All(0xFFFFU)));
     };
     store(SlotsOf(request.corner, 0, ToInts(column), ToInts(row)), prepared.first_slot);
-    store(twice(hn::ShiftLeft<8>(intensity) + All(kMeanWeight - 128 * 256)), prepared.appearance);
-    store(twice(hn::ShiftLeft<8>(weight)), prepared.weight);
+    store(twice(intensity), prepared.intensity);
+    store(twice(hn::ShiftLeft<8>(weight) - All(kTypicalIntensity)), prepared.weight);
     store(twice(hn::NearestInt(All(100.0F) * position_m.z) + All(int{request.origin_altitude_cm})),
           prepared.altitude_cm);
     size += hn::CountTrue(kWords, inside);
@@ -83,51 +84,18 @@ HWY_INLINE Halves Broadcast(uint32_t twice) {
 #endif
 }
 
-HWY_INLINE Shorts AsShorts(Halves values) { return hn::BitCast(kShorts, values); }
-HWY_INLINE Halves AsHalves(Shorts values) { return hn::BitCast(kHalves, values); }
-
 /// The most that one cell adds to each sum.
 struct Limits {
-  uint16_t intensity;
-  uint16_t altitude_cm;
-};
-
-/// The sums for a vector of offsets in one row of the search.
-struct RowSums {
-  Halves grade_rise_cm;
   Halves intensity;
-  Halves altitude_cm2;
-  Halves overlap;
-};
-
-struct CellVectors {
-  Shorts appearance;
-  Halves weight;
   Halves altitude_cm;
 };
 
-/// One term each of equations 6 and 7 for a vector of offsets.
-HWY_INLINE void Compare(const CellVectors& seen, const int16_t* appearance,
-                        const uint16_t* altitude_cm, Limits limits, RowSums& sums) {
-  const Shorts mapped = hn::LoadU(kShorts, appearance);
-  const Halves mapped_weight = hn::ShiftLeft<8>(AsHalves(mapped));
-  const Halves occupied = hn::Min(mapped_weight, hn::Set(kHalves, 1));
-  // Differences stop at 128 levels, which at any usual weight is past the cost's limit.
-  const Shorts difference = hn::SaturatedSub(mapped, seen.appearance);
-  const Halves squared = AsHalves(hn::MulHigh(difference, difference));
-  const Halves intensity = hn::Min(hn::MulHigh(squared, mapped_weight + seen.weight),
-                                   hn::Set(kHalves, limits.intensity));
-
-  const Shorts rise_cm =
-      AsShorts(hn::LoadU(kHalves, altitude_cm) - seen.altitude_cm - sums.grade_rise_cm);
-  // An occupied texel's shifted weight is at least 256, over any limit, and an empty one's is 0.
-  const Halves distance_cm = hn::Min(AsHalves(hn::Abs(rise_cm)),
-                                     hn::Min(mapped_weight, hn::Set(kHalves, limits.altitude_cm)));
-
-  sums.intensity = sums.intensity + intensity * occupied;
-  sums.altitude_cm2 = sums.altitude_cm2 + distance_cm * distance_cm;
-  sums.overlap = sums.overlap + occupied;
-}
+struct CellVectors {
+  size_t slot;
+  Halves intensity;
+  Halves weight;
+  Halves altitude_cm;
+};
 
 HWY_INLINE void AddWidened(Halves values, uint32_t* sums) {
   HWY_ALIGN std::array<uint16_t, kOffsetLanes> narrow;
@@ -139,39 +107,53 @@ HWY_INLINE void AddWidened(Halves values, uint32_t* sums) {
   }
 }
 
-HWY_INLINE void Flush(const RowSums& row_sums, int row, int column, ScoreSums& sums) {
-  AddWidened(row_sums.intensity, sums.Row(ScoreSums::kIntensity, row) + column);
-  AddWidened(row_sums.altitude_cm2, sums.Row(ScoreSums::kAltitudeCm2, row) + column);
-  AddWidened(row_sums.overlap, sums.Row(ScoreSums::kOverlap, row) + column);
-}
+/// The sums for one vector of offsets, over a batch of cells that is too short to overflow them.
+class PatchSums {
+ public:
+  HWY_INLINE PatchSums(const ScoreSums& sums, size_t patch)
+      : patch_(sums.patches()[patch]),
+        in_head_(hn::FirstN(kHalves, patch_.head_lanes)),
+        grade_rise_cm_(hn::LoadU(kHalves, sums.GradeRiseCm(patch))),
+        intensity_(hn::Zero(kHalves)),
+        altitude_cm2_(hn::Zero(kHalves)),
+        overlap_(hn::Zero(kHalves)) {}
 
-/// Adds the cells from `first` to `last` at three rows of one vector of offsets.
-HWY_INLINE void ScorePatch(const SearchColumns& cells, size_t first, size_t last,
-                           const window::View& map, Limits limits, int row, int column,
-                           ScoreSums& sums) {
-  static_assert(ScoreSums::kRowsAtOnce == 3);
-  constexpr size_t kPitch = window::kPitch;
-  const int16_t* const appearance = map.appearance + row * kPitch + column;
-  const uint16_t* const altitude_cm = map.altitude_cm + row * kPitch + column;
-  const auto start = [&](int at_row) HWY_ATTR {
-    return RowSums{hn::LoadU(kHalves, sums.GradeRiseRow(at_row) + column), hn::Zero(kHalves),
-                   hn::Zero(kHalves), hn::Zero(kHalves)};
-  };
-  RowSums south = start(row);
-  RowSums middle = start(row + 1);
-  RowSums north = start(row + 2);
-  for (size_t index = first; index < last; ++index) {
-    const CellVectors seen{AsShorts(Broadcast(cells.appearance[index])),
-                           Broadcast(cells.weight[index]), Broadcast(cells.altitude_cm[index])};
-    const size_t slot = cells.first_slot[index];
-    Compare(seen, appearance + slot, altitude_cm + slot, limits, south);
-    Compare(seen, appearance + slot + kPitch, altitude_cm + slot + kPitch, limits, middle);
-    Compare(seen, appearance + slot + 2 * kPitch, altitude_cm + slot + 2 * kPitch, limits, north);
+  /// One term each of equations 6 and 7.
+  HWY_INLINE void Add(const CellVectors& seen, const window::View& map, const Limits& limits) {
+    const Halves appearance = Read(map.appearance + seen.slot);
+    const auto empty = appearance == hn::Zero(kHalves);
+    const Halves difference = hn::And(appearance, hn::Set(kHalves, 0xFF)) - seen.intensity;
+    const Halves weight = hn::IfThenZeroElse(empty, appearance + seen.weight);
+    intensity_ =
+        intensity_ + hn::Min(hn::MulHigh(difference * difference, weight), limits.intensity);
+
+    const Halves rise_cm = Read(map.altitude_cm + seen.slot) - seen.altitude_cm - grade_rise_cm_;
+    const Halves distance_cm = hn::IfThenZeroElse(
+        empty,
+        hn::Min(hn::BitCast(kHalves, hn::Abs(hn::BitCast(kShorts, rise_cm))), limits.altitude_cm));
+    altitude_cm2_ = altitude_cm2_ + distance_cm * distance_cm;
+    overlap_ = overlap_ + hn::Min(appearance, hn::Set(kHalves, 1));
   }
-  Flush(south, row, column, sums);
-  Flush(middle, row + 1, column, sums);
-  Flush(north, row + 2, column, sums);
-}
+
+  HWY_INLINE void Flush(size_t patch, ScoreSums& sums) const {
+    AddWidened(intensity_, sums.Lanes(patch, ScoreSums::kIntensity));
+    AddWidened(altitude_cm2_, sums.Lanes(patch, ScoreSums::kAltitudeCm2));
+    AddWidened(overlap_, sums.Lanes(patch, ScoreSums::kOverlap));
+  }
+
+ private:
+  HWY_INLINE Halves Read(const uint16_t* first) const {
+    return hn::IfThenElse(in_head_, hn::LoadU(kHalves, first + patch_.head),
+                          hn::LoadU(kHalves, first + patch_.tail));
+  }
+
+  ScoreSums::Patch patch_;
+  hn::Mask<hn::ScalableTag<uint16_t>> in_head_;
+  Halves grade_rise_cm_;
+  Halves intensity_;
+  Halves altitude_cm2_;
+  Halves overlap_;
+};
 
 }  // namespace
 
@@ -179,22 +161,33 @@ void ScoreRange(const CellRange& range, const SearchSettings& search, ScoreSums&
   SearchColumns cells;
   PrepareCells(range, search, cells);
 
-  constexpr float kLargestTerm = 128 * 128 * 2 * Texel::kFullWeight / ScoreSums::kIntensityUnit;
-  const float intensity_limit =
+  const float wanted_limit =
       search.max_intensity_cost / (IntensityUnit(search) * ScoreSums::kIntensityUnit);
-  const Limits limits{static_cast<uint16_t>(RoundToInt(std::min(intensity_limit, kLargestTerm))),
-                      static_cast<uint16_t>(search.max_altitude_difference_cm)};
-  const size_t batch =
-      UINT16_MAX / std::max<int>(limits.intensity, Square<int>(limits.altitude_cm));
+  const int intensity_limit = RoundToInt(std::min<float>(wanted_limit, UINT16_MAX));
+  const int altitude_limit_cm = search.max_altitude_difference_cm;
+  const Limits limits{hn::Set(kHalves, intensity_limit), hn::Set(kHalves, altitude_limit_cm)};
+  const size_t batch = UINT16_MAX / std::max(intensity_limit, Square(altitude_limit_cm));
+  const window::View map = range.map;
+
+  static_assert(ScoreSums::kPatchesAtOnce == 2);
   for (size_t first = 0; first < cells.size; first += batch) {
     const size_t last = std::min(first + batch, cells.size);
-    for (int row = 0; row < search.side; row += ScoreSums::kRowsAtOnce) {
-      for (int column = 0; column < search.side; column += kOffsetLanes) {
-        ScorePatch(cells, first, last, range.map, limits, row, column, sums);
+    for (size_t patch = 0; patch < sums.patches().size(); patch += 2) {
+      PatchSums even(sums, patch);
+      PatchSums odd(sums, patch + 1);
+      for (size_t index = first; index < last; ++index) {
+        const CellVectors seen{cells.first_slot[index], Broadcast(cells.intensity[index]),
+                               Broadcast(cells.weight[index]), Broadcast(cells.altitude_cm[index])};
+        even.Add(seen, map, limits);
+        odd.Add(seen, map, limits);
       }
+      even.Flush(patch, sums);
+      odd.Flush(patch + 1, sums);
     }
   }
 }
+
+int LanesOfOffsets() { return kOffsetLanes; }
 
 const char* TargetName() { return hwy::TargetName(HWY_TARGET); }
 
@@ -205,11 +198,14 @@ HWY_AFTER_NAMESPACE();
 namespace wayfix::simd {
 
 HWY_EXPORT(ScoreRange);
+HWY_EXPORT(LanesOfOffsets);
 HWY_EXPORT(TargetName);
 
 void AddScores(const CellRange& range, const SearchSettings& search, ScoreSums& sums) {
   HWY_DYNAMIC_DISPATCH(ScoreRange)(range, search, sums);
 }
+
+int OffsetLanes() { return HWY_DYNAMIC_DISPATCH(LanesOfOffsets)(); }
 
 const char* InstructionSet() { return HWY_DYNAMIC_DISPATCH(TargetName)(); }
 

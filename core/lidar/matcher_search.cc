@@ -1,0 +1,84 @@
+// Matcher::Search(): the wide search proposes places, and the matcher proper tries each.
+
+#include <algorithm>
+#include <cmath>
+
+#include "wayfix/geo/angle.h"
+#include "wayfix/geo/rotation.h"
+#include "wayfix/lidar/matcher.h"
+
+namespace wayfix {
+namespace {
+
+/// Whether two matches are not merely two tries at one pose.
+bool AreRivals(const MatchResult& first, const MatchResult& second) {
+  constexpr double kSamePlaceM = 0.5;
+  return EnuOffset(first.pose.position, second.pose.position).head<2>().norm() > kSamePlaceM ||
+         first.pose.q_enu_body.angularDistance(second.pose.q_enu_body) > Radians(3);
+}
+
+}  // namespace
+
+MatchResult Matcher::Search(const SweepView& sweep, Time time, const Motion& guess,
+                            const SearchArea& area) {
+  CheckSize(sweep);
+  MatchResult best{.status = MatchStatus::kOffMap, .pose = guess.pose};
+  Placement placement = PlaceSweep(guess, rig_, grid_, options_.points);
+  if (!IsOnGrid(placement.origin)) return best;
+  placement.deskew.max_range_m = std::min(placement.deskew.max_range_m, WideSearch::kRangeM);
+  const Eigen::Vector2d centre_m = placement.origin.position_m.array().floor();
+  const GridIndex centre = CellAt(centre_m.x(), centre_m.y());
+  tiles_.Cover(centre);
+
+  std::vector<MatchResult> tried;
+  for (const Proposal& proposal :
+       Propose(Overview::OfSweep(sweep, placement.deskew), tiles_.OverviewAround(centre), area)) {
+    Motion motion = guess;
+    motion.pose = {grid_.Unproject(centre_m + Eigen::Vector2d(proposal.east_m, proposal.north_m),
+                                   proposal.height_m),
+                   Exp({0, 0, proposal.yaw_rad}) * guess.pose.q_enu_body};
+    tried.push_back(Settle(sweep, time, motion));
+  }
+  Forget();
+  if (tried.empty()) return best;
+
+  // A place that the matcher turned down is still a rival if it fits as well.
+  best = std::ranges::min(tried, {}, &MatchResult::misfit);
+  const bool stands_out = std::ranges::none_of(tried, [&](const MatchResult& other) {
+    return AreRivals(best, other) && other.misfit < best.misfit * options_.wide_search.min_ratio;
+  });
+  const bool is_sharp =
+      best.covariance(0, 0) + best.covariance(1, 1) < Square(options_.wide_search.max_sigma_m);
+  if (best.status == MatchStatus::kMatched && !(stands_out && is_sharp)) {
+    best.status = MatchStatus::kAmbiguous;
+  }
+  return best;
+}
+
+std::vector<Proposal> Matcher::Propose(const Overview& sweep, const Overview& map,
+                                       const SearchArea& area) {
+  return WithFallback([&] {
+    if (!wide_search_) {
+      wide_search_.emplace(make_backend_(WideSearch::MakePlan(options_)), options_.wide_search);
+    }
+    return wide_search_->Propose(sweep, map, area);
+  });
+}
+
+/// Matches again from each result until the pose stays put, so that the misfits of different places
+/// are each taken at their best.
+MatchResult Matcher::Settle(const SweepView& sweep, Time time, Motion motion) {
+  constexpr int kMaxRounds = 3;
+  constexpr double kSettledM = 0.04;
+  MatchResult result;
+  for (int round = 0; round < kMaxRounds; ++round) {
+    Forget();
+    result = Match(sweep, time, motion);
+    const double moved_m = EnuOffset(motion.pose.position, result.pose.position).norm();
+    if (result.status != MatchStatus::kMatched || (round > 0 && moved_m < kSettledM)) break;
+    motion.pose = result.pose;
+  }
+  return result;
+}
+
+}  // namespace wayfix
