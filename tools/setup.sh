@@ -30,6 +30,7 @@ requirements=(
   "librapidcheck-dev"
   "libbenchmark-dev"
   "libboost-context-dev"
+  "libembree-dev"
   "rtklib"
   "$@"
 )

@@ -23,7 +23,9 @@ float InWindow(double position_m) {
   return static_cast<float>(in_block + kCellsBeforeBlock);
 }
 
-uint32_t RankLimit(double share) { return static_cast<uint32_t>(share * UINT32_MAX); }
+uint32_t RankLimit(double share) {
+  return static_cast<uint32_t>(std::min(share, 1.0) * UINT32_MAX);
+}
 
 }  // namespace
 
@@ -80,8 +82,9 @@ void Matcher::LoadTilesAround(const Geodetic& place) {
 
 Request Matcher::MakeRequest(const Placement& placement, size_t points, double height_m) const {
   const ThinningOptions& thinning = options_.thinning;
+  // Over 1 for a sparse sweep, whose coarse steps then get a larger share of its cells.
   const double share =
-      std::clamp(thinning.target_points / std::max(1.0, 1.0 * points), thinning.min_share, 1.0);
+      std::max(thinning.target_points / std::max(1.0, 1.0 * points), thinning.min_share);
   return {.deskew = placement.deskew,
           .origin_column = InWindow(placement.origin.position_m.x()),
           .origin_row = InWindow(placement.origin.position_m.y()),

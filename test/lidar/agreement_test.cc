@@ -98,7 +98,7 @@ TEST_P(Agreement, AtTheLimitsOfTheSearchSettings) {
 }
 
 TEST_P(Agreement, WithThePapersMethodAlone) {
-  const Street street;
+  const Street street{.points = 40'000};
   const StreetMap map(street);
   MatcherOptions options;
   options.alignment = {.heading = AlignmentOptions::Heading::kLucasKanade,

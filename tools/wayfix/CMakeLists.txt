@@ -5,6 +5,11 @@ foreach(module IN ITEMS base geo proto io ins gnss gnss_io csv map lidar simd cu
   target_link_libraries(wayfix_cli PUBLIC $<TARGET_NAME_IF_EXISTS:wayfix_${module}>)
 endforeach()
 
+if(WAYFIX_HAVE_SIMULATOR)
+  target_link_libraries(wayfix_cli PRIVATE wayfix::sim)
+  target_compile_definitions(wayfix_cli PRIVATE WAYFIX_HAVE_SIMULATOR)
+endif()
+
 file(GLOB flags CONFIGURE_DEPENDS flags/*.cc)
 add_executable(wayfix main.cc ${flags})
 target_link_libraries(wayfix PRIVATE wayfix::cli CLI11::CLI11)

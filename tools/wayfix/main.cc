@@ -24,6 +24,7 @@ int Run(int argc, char** argv) {
   AddRunCommands(app, import);
   AddMapCommands(app);
   AddGnssCommands(app, import);
+  AddSimulateCommand(app);
 
   try {
     app.parse(argc, argv);

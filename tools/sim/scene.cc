@@ -1,0 +1,50 @@
+#include "wayfix/sim/scene.h"
+
+#include <algorithm>
+
+#include "wayfix/base/error.h"
+
+namespace wayfix::sim {
+namespace {
+
+std::vector<Scene> AllScenes() {
+  using enum Scene::Setting;
+  return {{"suburb", kSuburb, 2000, 13},
+          {"downtown", kDowntown, 1400, 11},
+          {"highway", kHighway, 3200, 30},
+          {.name = "tunnel",
+           .setting = kHighway,
+           .length_m = 1800,
+           .speed_mps = 22,
+           .tunnel = {400, 1400}},
+          {.name = "jam", .setting = kDowntown, .length_m = 200, .speed_mps = 5, .jammed = true},
+          {.name = "repaved", .length_m = 700, .speed_mps = 13, .repaved = {200, 550}},
+          {.name = "outdated", .length_m = 700, .speed_mps = 13, .rebuilt = {280, 430}}};
+}
+
+}  // namespace
+
+std::vector<std::string> SceneNames() {
+  std::vector<std::string> names;
+  for (const Scene& scene : AllScenes()) names.push_back(scene.name);
+  return names;
+}
+
+Scene MakeScene(std::string_view name, double length_m) {
+  const std::vector<Scene> scenes = AllScenes();
+  const auto found = std::ranges::find(scenes, name, &Scene::name);
+  if (found == scenes.end()) throw Error("there is no scene named {}", name);
+  Scene scene = *found;
+  if (length_m == 0) return scene;
+  if (!(length_m >= 10 && length_m <= 1e4)) {
+    throw Error("a scene's length must be between 10 m and 10 km, not {} m", length_m);
+  }
+  for (Stretch* stretch : {&scene.tunnel, &scene.repaved, &scene.rebuilt}) {
+    stretch->from_m *= length_m / scene.length_m;
+    stretch->to_m *= length_m / scene.length_m;
+  }
+  scene.length_m = length_m;
+  return scene;
+}
+
+}  // namespace wayfix::sim
