@@ -72,10 +72,10 @@ TEST(Simulator, RtklibFixesOnItsRinexAndFindsTheTrueTrack) {
   v1::Frame frame;
   while (log.Next(frame) && !frame.gnss_raw().has_base_position_ecef_m()) continue;
   const Eigen::Vector3d base_m = FromProto(frame.gnss_raw().base_position_ecef_m());
-  gnss::recorded::RunProgram({"rnx2rtkp", "-p", "2", "-e", "-r", std::to_string(base_m.x()),
-                              std::to_string(base_m.y()), std::to_string(base_m.z()), "-o",
-                              prefix + ".pos", prefix + ".rover.obs", prefix + ".base.obs",
-                              prefix + ".nav"});
+  gnss::recorded::RunProgram({"rnx2rtkp", "-sys", "G,E", "-p", "2", "-e", "-r",
+                              std::to_string(base_m.x()), std::to_string(base_m.y()),
+                              std::to_string(base_m.z()), "-o", prefix + ".pos",
+                              prefix + ".rover.obs", prefix + ".base.obs", prefix + ".nav"});
 
   const Trajectory truth = log.ReadReferenceTrajectory();
   const std::string positions = ContentOf(prefix + ".pos");

@@ -37,7 +37,8 @@ class Bencher {
   Bencher(Matcher& matcher, const BenchArguments& arguments)
       : matcher_(matcher), arguments_(arguments), random_(arguments.seed) {}
 
-  void Run(const SweepView& sweep, const Motion& truth) {
+  void Run(const SweepView& recorded, const Motion& truth) {
+    const SweepView sweep = arguments_.copies > 1 ? Densified(recorded) : recorded;
     const Motion prior = Moved(truth);
     matcher_.LoadTilesAround(prior.pose.position);
     // The first match fills the whole window and sizes the buffers, which a drive does once.
@@ -73,6 +74,21 @@ class Bencher {
   /// The standard library's distributions differ between compilers; this does not.
   double Within(double limit) { return limit * (std::ldexp(random_(), -31) - 1); }
 
+  /// The copies of a point lie within 3 cm of it.
+  SweepView Densified(const SweepView& sweep) {
+    const std::array sources{sweep.x_m, sweep.y_m, sweep.z_m, sweep.intensity, sweep.time_offset_s};
+    for (size_t array = 0; array < sources.size(); ++array) {
+      dense_[array].clear();
+      for (size_t index = 0; sources[array] != nullptr && index < sweep.size; ++index) {
+        for (int copy = 0; copy < arguments_.copies; ++copy) {
+          dense_[array].push_back(sources[array][index] + (array < 3 ? Within(0.03) : 0));
+        }
+      }
+    }
+    return {dense_[0].size(), dense_[0].data(), dense_[1].data(),
+            dense_[2].data(), dense_[3].data(), dense_[4].empty() ? nullptr : dense_[4].data()};
+  }
+
   Motion Moved(Motion motion) {
     const double east_m = Within(arguments_.offset_m);
     const double north_m = Within(arguments_.offset_m);
@@ -86,6 +102,7 @@ class Bencher {
   Matcher& matcher_;
   const BenchArguments& arguments_;
   std::mt19937 random_;
+  std::array<std::vector<float>, 5> dense_;
   std::vector<Trial> trials_;
 };
 

@@ -16,6 +16,7 @@ struct BenchArguments {
   std::optional<int> window;
   std::optional<int> threads;
   int passes = 1;
+  int copies = 1;
   unsigned seed = 1;
   /// The start is moved by up to this much, in east and north and in heading.
   double offset_m = 0.5;

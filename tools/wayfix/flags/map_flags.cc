@@ -59,6 +59,9 @@ void AddBench(CLI::App& app) {
   command.add_option("--passes", arguments->passes, "Times through the log")
       ->check(CLI::Range(1, 10000))
       ->capture_default_str();
+  command.add_option("--copies", arguments->copies, "Of each point, to play a denser LiDAR")
+      ->check(CLI::Range(1, 30))
+      ->capture_default_str();
   command.add_option("--seed", arguments->seed, "Of the starts' errors")->capture_default_str();
   command.add_option("--offset", arguments->offset_m, "The largest start error on each axis, in m")
       ->check(CLI::Range(0.0, 1000.0))
