@@ -35,7 +35,7 @@ struct alignas(16) ChunkCell {
   uint32_t first_slot;
   uint32_t minus_intensity;
   uint32_t weight;
-  uint32_t shifted_altitude;
+  uint32_t minus_altitude;  ///< In the high half, as a texel's is.
 };
 
 /// The most that one cell adds to each sum.
@@ -46,12 +46,12 @@ struct TermLimits {
 
 /// One term each of equations 6 and 7. A dot product with a one-hot vector picks a byte out of the
 /// texel and adds to it in a single instruction.
-__device__ __forceinline__ void Compare(const ChunkCell& seen, uint32_t mapped,
-                                        uint32_t shifted_rise, TermLimits limits,
-                                        uint32_t& intensity, uint32_t& altitude_and_overlap) {
+__device__ __forceinline__ void Compare(const ChunkCell& seen, uint32_t mapped, uint32_t minus_rise,
+                                        TermLimits limits, uint32_t& intensity,
+                                        uint32_t& altitude_and_overlap) {
   const uint32_t difference = __dp4a(mapped, 0x100U, seen.minus_intensity);
   const uint32_t weight = __dp4a(mapped, 0x1U, seen.weight);
-  const int rise_cm = static_cast<int>(mapped - seen.shifted_altitude - shifted_rise) >> 16;
+  const int rise_cm = static_cast<int>(mapped + seen.minus_altitude + minus_rise) >> 16;
   if (mapped != 0) {
     intensity += Lesser(difference * difference * weight, limits.intensity);
     altitude_and_overlap +=
@@ -72,12 +72,12 @@ __global__ void __launch_bounds__(kScoreThreads, 3)
   const int first_row = strip / search.side * kStripRows;
   const uint32_t strip_offset = first_row < search.side ? first_row * window::kPitch + column : 0;
   const unsigned count = job->registration.cells;
-  uint32_t shifted_rise[kStripRows];
+  uint32_t minus_rise[kStripRows];
 #pragma unroll
   for (int row = 0; row < kStripRows; ++row) {
     const int rise_cm =
         GradeRiseCm(job->registration.correction, search.side, column, first_row + row);
-    shifted_rise[row] = static_cast<uint32_t>(rise_cm) << 16;
+    minus_rise[row] = static_cast<uint32_t>(-rise_cm) << 16;
   }
 
   for (unsigned first = blockIdx.x * kChunkCells; first < count; first += gridDim.x * kChunkCells) {
@@ -89,7 +89,7 @@ __global__ void __launch_bounds__(kScoreThreads, 3)
       // A cell that takes no part is laid on empty texels, which spares the loop a branch.
       chunk[threadIdx.x] = {cell.texel.weight != 0 ? cell.first_slot : PackedTexels::kEmptyStart,
                             0U - cell.texel.intensity, cell.texel.weight,
-                            uint32_t{cell.texel.altitude_cm} << 16};
+                            (0U - cell.texel.altitude_cm) << 16};
     }
     __syncthreads();
 
@@ -101,8 +101,8 @@ __global__ void __launch_bounds__(kScoreThreads, 3)
       const uint32_t* const words = map.words + (strip_offset + seen.first_slot);
 #pragma unroll
       for (int row = 0; row < kStripRows; ++row) {
-        Compare(seen, __ldg(words + row * window::kPitch), shifted_rise[row], limits,
-                intensity[row], altitude_and_overlap[row]);
+        Compare(seen, __ldg(words + row * window::kPitch), minus_rise[row], limits, intensity[row],
+                altitude_and_overlap[row]);
       }
     }
 #pragma unroll
