@@ -3,7 +3,7 @@ project(wayfix VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "LiDAR, GNSS and IMU localization for vehicles")
 
 option(WAYFIX_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
-option(WAYFIX_BUILD_BENCHMARKS "Build the benchmarks" OFF)
+option(WAYFIX_BUILD_BENCHMARKS "Build the benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(WAYFIX_WARNINGS_AS_ERRORS "Fail on compiler warnings" OFF)
 set(WAYFIX_SANITIZERS "" CACHE STRING "The value of -fsanitize=, such as address,undefined")
 
@@ -21,6 +21,9 @@ add_subdirectory(core)
 add_subdirectory(cuda)
 add_subdirectory(tools)
 
+if(WAYFIX_BUILD_BENCHMARKS)
+  add_subdirectory(benchmarks)
+endif()
 if(WAYFIX_BUILD_TESTS)
   enable_testing()
   add_subdirectory(test)

@@ -33,6 +33,8 @@ Localizer::Localizer(const FusionOptions& options, v1::Rig rig, SweepMatcher* ma
       matcher_(matcher),
       initial_(std::move(initial)),
       starter_(options_.start, imu_noise_),
+      map_starter_(options_.search),
+      tracker_(options_),
       rtk_(options_, rtk, FromProto(rig_.antenna_position_m())),
       gnss_source_(options_.fixes.handover_s) {
   CheckRig(rig_);
@@ -93,6 +95,7 @@ std::optional<Outcome> Localizer::TakeImu(const v1::Imu& imu, LocalizerOutput& o
       buffer_->Advance(*sample, output.verdicts);
     if (!IsOnEarth(buffer_->newest().filter)) Restart(output.verdicts);
   } else if (!initial_) {
+    map_starter_.AddImu(*sample);
     if (const std::optional<ins::FilterState> state = starter_.AddImu(*sample)) {
       const FusedState first{.filter = *state, .start = sample->time, .last_upset = sample->time};
       buffer_.emplace(options_, imu_noise_, first, *sample, FromProto(rig_.wheel_position_m()));
@@ -106,8 +109,7 @@ std::optional<Outcome> Localizer::TakeImu(const v1::Imu& imu, LocalizerOutput& o
     v1::Estimate& estimate = output.estimate.emplace();
     estimate.set_time_ns(imu.time_ns());
     estimate.set_status(v1::Estimate::STARTING);
-    estimate.set_reason(initial_ ? "waiting for the IMU to reach the time of the initial state"
-                                 : starter_.waiting_for());
+    estimate.set_reason(WaitingFor());
   }
   return Outcome::kUsed;
 }
@@ -116,10 +118,13 @@ std::optional<Outcome> Localizer::TakeSweep(const v1::Sweep& sweep, LocalizerOut
   const std::optional<SweepView> view = ViewOf(sweep);
   if (!view || !IsValidTime(sweep.arrival_time_ns())) return Outcome::kMalformed;
   if (matcher_ == nullptr) return Outcome::kNotFused;
-  if (!buffer_) return Outcome::kBeforeStart;
+  const Time time = FromUnixNanoseconds(sweep.time_ns());
+  if (!buffer_) {
+    SearchForStart(*view, time, output);
+    return Outcome::kBeforeStart;
+  }
 
   // The matcher has a memory, so it must not see a sweep that would then be dropped.
-  const Time time = FromUnixNanoseconds(sweep.time_ns());
   if (const std::optional<Outcome> obstacle = buffer_->Obstacle(Sensor::kLidar, time)) {
     return obstacle;
   }
@@ -130,21 +135,19 @@ std::optional<Outcome> Localizer::TakeSweep(const v1::Sweep& sweep, LocalizerOut
     if (held.time == time && held.sensor() == Sensor::kLidar) return Outcome::kDuplicate;
   }
   const ins::FilterState prior = buffer_->StateAt(time);
-  // In a tunnel the prior grows vague along it, while the sweeps still hold it across.
-  const bool is_vague = HorizontalSigma(prior) > options_.sweeps.max_prior_sigma_m;
-  const std::optional<Time>& last_used =
-      buffer_->newest().gate.horizontal(ins::Aid::kLidar).last_used;
-  const bool is_tracking = last_used && ToSeconds(time - *last_used) <= options_.gate.support_s;
-  if (is_vague && !is_tracking) return Outcome::kPriorTooUncertain;
-
-  const MatchResult match = matcher_->Match(*view, time, PriorMotion(prior.nav));
-  output.sweep = SweepReport{prior.nav.pose, match};
-  ++counts_.matches[match.status];
-  counts_.invalid_points += match.invalid_points;
+  const uint64_t searches = tracker_.searches();
+  output.sweep = tracker_.Track(*view, time, PriorOf(prior), *matcher_);
+  counts_.searches += tracker_.searches() - searches;
+  if (!output.sweep) return Outcome::kPriorTooUncertain;
+  Count(*output.sweep);
+  const MatchResult& match = output.sweep->match;
   if (match.status != MatchStatus::kMatched) return Outcome::kNoMatch;
   const std::optional<Measurement> measurement = ToMeasurement(sweep, match, options_.sweeps);
-  if (is_vague && measurement && IsOutOfReach(*measurement, prior))
+  const bool from_vague_prior = !output.sweep->searched && !output.sweep->followed &&
+                                HorizontalSigma(prior) > options_.sweeps.max_prior_sigma_m;
+  if (from_vague_prior && measurement && IsOutOfReach(*measurement, prior)) {
     return Outcome::kPriorTooUncertain;
+  }
   return Hold(measurement);
 }
 
@@ -158,6 +161,23 @@ bool Localizer::IsOutOfReach(const Measurement& match, const ins::FilterState& p
   const ins::Observation::Square doubt_m2 = ins::PredictionCovariance(prior, measured);
   return ins::WorstSigma(doubt_m2(0, 0), doubt_m2(1, 1), doubt_m2(0, 1)) >
          options.max_prior_sigma_m;
+}
+
+void Localizer::SearchForStart(const SweepView& sweep, Time time, LocalizerOutput& output) {
+  const bool timely = newest_sample_ && std::abs(ToSeconds(time - newest_sample_->time)) <=
+                                            options_.sweeps.max_lead_s;
+  if (initial_ || !timely) return;
+  output.sweep = map_starter_.AddSweep(sweep, time, *matcher_);
+  if (!output.sweep) return;
+  ++counts_.searches;
+  Count(*output.sweep);
+  initial_ = map_starter_.found();
+}
+
+const char* Localizer::WaitingFor() const {
+  if (initial_) return "waiting for the IMU to reach the time of the initial state";
+  const bool searching = matcher_ != nullptr && map_starter_.has_rough_position();
+  return searching ? map_starter_.waiting_for() : starter_.waiting_for();
 }
 
 std::optional<Outcome> Localizer::TakeRawGnss(const v1::GnssRaw& raw, LocalizerOutput& output) {
@@ -225,7 +245,10 @@ std::optional<Outcome> Localizer::Deliver(const Measurement& measurement, Time n
   const bool is_timely = std::abs(ToSeconds(measurement.time - now)) <= options_.delay.buffer_s;
   if (is_fix && is_timely && !gnss_source_.Admit(measurement)) return Outcome::kRedundant;
   if (buffer_) return buffer_->Insert(measurement);
-  if (is_fix && is_timely) starter_.AddFix(measurement);
+  if (is_fix && is_timely) {
+    starter_.AddFix(measurement);
+    map_starter_.AddFix(measurement);
+  }
   if (const auto* wheel = std::get_if<WheelMeasurement>(&measurement.value)) {
     starter_.AddWheelSpeed(measurement.time, wheel->speed_mps);
   }
@@ -237,8 +260,10 @@ void Localizer::StartIfGiven(const ins::ImuSample& sample) {
   const InitialState given = *std::exchange(initial_, std::nullopt);
   // Too long before the IMU's first sample, the state is of no use: wait for fixes instead.
   if (ToSeconds(sample.time - given.time) > options_.delay.max_imu_gap_s) return;
-  const FusedState first{.filter = StartFromGiven(given, options_.start, imu_noise_),
-                         .start = given.time};
+  FusedState first{.filter = StartFromGiven(given, options_.start, imu_noise_),
+                   .start = given.time};
+  // Unlike the caller's word, a place found in the map has still to be borne out.
+  if (map_starter_.found()) first.last_upset = given.time;
   buffer_.emplace(options_, imu_noise_, first,
                   ins::Interpolate(newest_sample_.value_or(sample), sample, given.time),
                   FromProto(rig_.wheel_position_m()));
@@ -252,6 +277,8 @@ void Localizer::Discard(std::vector<Verdict>& verdicts) {
   held_.clear();
   buffer_.reset();
   starter_ = MotionStarter(options_.start, imu_noise_);
+  map_starter_ = MapStarter(options_.search);
+  tracker_ = SweepTracker(options_);
   gnss_source_ = GnssSourceChooser(options_.fixes.handover_s);
 }
 
@@ -260,14 +287,29 @@ void Localizer::Restart(std::vector<Verdict>& verdicts) {
   Discard(verdicts);
 }
 
-Motion Localizer::PriorMotion(const ins::NavState& state) const {
+SweepPrior Localizer::PriorOf(const ins::FilterState& filter) const {
+  const ins::NavState& state = filter.nav;
   const Duration half_period = FromSeconds(options_.sweeps.period_s / 2);
   const Eigen::Vector3d reading_radps =
       buffer_->MeanAngularRate(state.time - half_period, state.time + half_period);
   const Eigen::Vector3d earth_rate_radps =
       state.pose.q_enu_body.conjugate() * EarthRateEnu(state.pose.position);
-  return {state.pose, state.velocity_enu_mps,
-          reading_radps - state.gyroscope_bias_radps - earth_rate_radps};
+  const ins::Record& fixes = buffer_->newest().gate.horizontal(ins::Aid::kGnss);
+  const std::optional<Time>& last_match =
+      buffer_->newest().gate.horizontal(ins::Aid::kLidar).last_used;
+  return {.motion = {state.pose, state.velocity_enu_mps,
+                     reading_radps - state.gyroscope_bias_radps - earth_rate_radps},
+          .position_sigma_m = HorizontalSigma(filter),
+          .heading_sigma_rad = std::sqrt(filter.covariance(ins::kAttitude + 2, ins::kAttitude + 2)),
+          .tracking = last_match && ToSeconds(state.time - *last_match) <= options_.gate.support_s,
+          .confirmed_by_gnss = ins::Vouches(options_.gate, fixes, state.time) &&
+                               HorizontalBound(filter) <= options_.health.good_bound_m};
+}
+
+void Localizer::Count(const SweepReport& report) {
+  ++counts_.matches[report.match.status];
+
+  counts_.invalid_points += report.match.invalid_points;
 }
 
 void Localizer::Count(const std::vector<Verdict>& verdicts) {

@@ -6,21 +6,16 @@
 
 #include "wayfix/fusion/delay_buffer.h"
 #include "wayfix/fusion/gnss_source.h"
+#include "wayfix/fusion/map_start.h"
 #include "wayfix/fusion/options.h"
 #include "wayfix/fusion/outcome.h"
 #include "wayfix/fusion/rtk_input.h"
 #include "wayfix/fusion/start.h"
-#include "wayfix/lidar/sweep_matcher.h"
+#include "wayfix/fusion/sweep_tracker.h"
 #include "wayfix/v1/estimate.pb.h"
 #include "wayfix/v1/frame.pb.h"
 
 namespace wayfix {
-
-/// What the matcher was asked and what it said.
-struct SweepReport {
-  Pose prior;
-  MatchResult match;
-};
 
 /// What one frame brought about.
 struct LocalizerOutput {
@@ -40,6 +35,8 @@ struct LocalizerCounts {
   /// Each frame is counted once, when its fate is final.
   OutcomeCounts frames;
   std::map<MatchStatus, uint64_t> matches;
+  /// Wide searches of the map, whether or not they found anything.
+  uint64_t searches = 0;
   /// The rover's epochs by their solution, and those that are not fixed by the reason.
   std::map<gnss::Quality, uint64_t> rtk_qualities;
   std::map<gnss::NoFixReason, uint64_t> rtk_reasons;
@@ -55,9 +52,13 @@ struct LocalizerCounts {
 class Localizer {
  public:
   /// `matcher` must outlive it. With none, sweeps are not fused. With no `initial` state, it starts
-  /// from GNSS, fixes or raw. Throws an Error if the options or the rig are senseless.
+  /// from the map or from motion, whichever comes first. Throws an Error if the options or the rig
+  /// are senseless.
   Localizer(const FusionOptions& options, v1::Rig rig, SweepMatcher* matcher = nullptr,
             std::optional<InitialState> initial = std::nullopt, const gnss::RtkOptions& rtk = {});
+
+  /// Where to search the map at start-up while there is no GNSS. The height is not used.
+  void SetRoughPosition(const Geodetic& position) { map_starter_.SetRoughPosition(position); }
 
   /// A bad frame is counted and dropped. Only an Error of the matcher's is passed on.
   LocalizerOutput Push(const v1::Frame& frame);
@@ -84,7 +85,10 @@ class Localizer {
   void StartIfGiven(const ins::ImuSample& sample);
   void Discard(std::vector<Verdict>& verdicts);
   void Restart(std::vector<Verdict>& verdicts);
-  Motion PriorMotion(const ins::NavState& state) const;
+  void SearchForStart(const SweepView& sweep, Time time, LocalizerOutput& output);
+  const char* WaitingFor() const;
+  SweepPrior PriorOf(const ins::FilterState& filter) const;
+  void Count(const SweepReport& report);
   void Count(const std::vector<Verdict>& verdicts);
 
   FusionOptions options_;
@@ -93,6 +97,8 @@ class Localizer {
   SweepMatcher* matcher_;
   std::optional<InitialState> initial_;
   MotionStarter starter_;
+  MapStarter map_starter_;
+  SweepTracker tracker_;
   RtkInput rtk_;
   GnssSourceChooser gnss_source_;
   std::optional<DelayBuffer> buffer_;  // Absent until the start.

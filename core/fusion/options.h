@@ -159,6 +159,29 @@ struct HealthOptions {
   }
 };
 
+/// When the map is searched far and wide: at start-up, and when the vehicle may be lost.
+struct MapSearchOptions {
+  /// How far from the rough position, or from the filter's.
+  double radius_m = 20;
+  /// The pause between searches that find nothing.
+  double retry_s = 1;
+  /// Whether to search again after the start.
+  bool recover = true;
+  /// So many sweeps in a row with no sharp match call for a search.
+  int dull_sweeps = 3;
+  /// A prior or a match with a larger standard deviation does not pin the place down.
+  double vague_sigma_m = 0.6;
+
+  template <typename Visitor>
+  void Describe(Visitor& visit) {
+    visit("radius_m", radius_m, Range{1, 25});
+    visit("retry_s", retry_s, Range{0, 600});
+    visit("recover", recover);
+    visit("dull_sweeps", dull_sweeps, Range{1, 1000});
+    visit("vague_sigma_m", vague_sigma_m, Range{0.05, 100});
+  }
+};
+
 struct FusionOptions {
   ins::SamplingOptions sampling;
   ins::GateOptions gate;
@@ -170,6 +193,7 @@ struct FusionOptions {
   ins::VehicleOptions vehicle;
   ins::StandstillOptions standstill;
   RtkPriorOptions rtk_prior;
+  MapSearchOptions search;
 
   template <typename Visitor>
   void Describe(Visitor& visit) {
@@ -183,6 +207,7 @@ struct FusionOptions {
     visit("vehicle", vehicle);
     visit("standstill", standstill);
     visit("rtk_prior", rtk_prior);
+    visit("search", search);
   }
 };
 

@@ -74,7 +74,9 @@ ins::FilterState StartFromGiven(const InitialState& given, const StartOptions& o
   const double position_sigma_m =
       std::hypot(options.given_position_sigma_m, given.position_sigma_m);
   const double velocity_sigma_mps =
-      given.velocity_enu_mps ? options.given_velocity_sigma_mps : kUnknownSpeedSigmaMps;
+      given.velocity_enu_mps
+          ? std::hypot(options.given_velocity_sigma_mps, given.velocity_sigma_mps)
+          : kUnknownSpeedSigmaMps;
   return {.nav = {given.time, given.pose, given.velocity_enu_mps.value_or(Vector3d::Zero())},
           .covariance = StartCovariance(
               Vector3d::Constant(position_sigma_m), Vector3d::Constant(velocity_sigma_mps),

@@ -18,6 +18,8 @@ struct InitialState {
   std::optional<Eigen::Vector3d> velocity_enu_mps;
   /// Any doubt in the position, on top of StartOptions::given_position_sigma_m.
   double position_sigma_m = 0;
+  /// The same for the velocity.
+  double velocity_sigma_mps = 0;
 };
 
 ins::FilterState StartFromGiven(const InitialState& given, const StartOptions& options,

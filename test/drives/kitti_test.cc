@@ -1,6 +1,13 @@
 // The main job on KITTI's real drives: map from the even sweeps, and localize the odd ones.
 
-#include <gtest/gtest.h>
+#include <fmt/ranges.h>
+#include <gmock/gmock.h>
+
+#include "wayfix/base/file.h"
+#include "wayfix/base/text.h"
+#include "wayfix/io/convert.h"
+#include "wayfix/io/log_reader.h"
+#include "wayfix/io/log_writer.h"
 
 #include "wayfix/program/program.h"
 #include "wayfix/support/files.h"
@@ -32,6 +39,43 @@ class Kitti : public ::testing::Test {
                      "--turn", turn_deg});
   }
 
+  /// From a typed position that is 10 m off, with no heading, speed or GNSS.
+  void ExpectStartByItself(double max_error_m) const {
+    const TimedPose first = FromProto(LogReader(log).ReadReferencePoses().front());
+    const v1::Geodetic near = ToProto(Displace(first.pose.position, {-6, 8, 0}));
+    OutputOf({"localize", log, "--map", map, "-o", run, "--sweeps", "1::2", "--sensors",
+              "lidar,imu", fmt::format("--near={},{}", near.latitude_deg(), near.longitude_deg())});
+    const std::string score = OutputOf({"eval", run, "--reference", log, "--json"});
+    const double rows_in_two_seconds = 20;
+    EXPECT_GE(JsonNumber(score, "scored_rows"),
+              LogReader(log).Count(v1::Frame::kImu) - rows_in_two_seconds);
+    EXPECT_LE(JsonNumber(score, "good_horizontal_max_m"), max_error_m);
+    EXPECT_EQ(JsonNumber(score, "share_inside_bound"), 1);
+  }
+
+  /// The filter is told a start that is 5 m off, as if the vehicle had been moved.
+  void ExpectRecoveryFromDisplacement() const {
+    LogReader source(log, {.sweeps = Slice::Parse("1::2")});
+    v1::ReferencePose first = source.ReadReferencePoses().front();
+    *first.mutable_position() = ToProto(Displace(FromProto(first.position()), {4, 3, 0}));
+    LogWriter moved(folder / "moved.mcap", source.header());
+    for (v1::Frame frame; source.Next(frame);) moved.Write(frame);
+    moved.Write(first);
+    moved.Commit();
+    const std::string summary = OutputOf({"localize", folder / "moved.mcap", "--map", map, "-o",
+                                          run, "--sensors", "lidar,imu", "--start", "reference"});
+    EXPECT_THAT(summary, ::testing::HasSubstr("1 reset"));
+
+    const std::string trajectory = ContentOf(run + "/trajectory.csv");
+    const std::vector<std::string_view> rows = Split(Trim(trajectory), '\n');
+    WriteFile(folder / "later.csv", fmt::format("{}\n{}\n", rows.front(),
+                                                fmt::join(rows.begin() + 40, rows.end(), "\n")));
+    const std::string score =
+        OutputOf({"eval", folder / "later.csv", "--reference", log, "--json"});
+    EXPECT_LE(JsonNumber(score, "horizontal_max_m"), 0.10);
+    EXPECT_EQ(JsonNumber(score, "good"), JsonNumber(score, "rows"));
+  }
+
   ScratchFolder folder;
   std::string log = folder / "drive.mcap";
   std::string map = folder / "map";
@@ -47,6 +91,9 @@ TEST_F(Kitti, Drive0001) {
     EXPECT_LE(JsonNumber(score, "horizontal_max_m"), 0.10) << sensors;
     EXPECT_EQ(JsonNumber(score, "share_inside_bound"), 1) << sensors;
   }
+  ExpectStartByItself(0.10);
+  ExpectRecoveryFromDisplacement();
+
   const std::string near = Bench("0.5", "1");
   EXPECT_EQ(JsonNumber(near, "rejected"), 0);
   EXPECT_LE(JsonNumber(near, "horizontal_rms_m"), 0.022);
@@ -63,12 +110,14 @@ TEST_F(Kitti, Drive0009) {
   WAYFIX_NEED_RECORDING(KittiDrive("0009"));
   Prepare("0009");
   EXPECT_LE(JsonNumber(Score("lidar,imu"), "horizontal_rms_m"), 0.10);
+  ExpectStartByItself(0.2);
 }
 
 TEST_F(Kitti, Drive0060StandsStill) {
   WAYFIX_NEED_RECORDING(KittiDrive("0060"));
   Prepare("0060");
   EXPECT_LE(JsonNumber(Score("lidar,imu"), "horizontal_max_m"), 0.03);
+  ExpectStartByItself(0.03);
 }
 
 }  // namespace

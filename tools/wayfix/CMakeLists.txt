@@ -1,9 +1,9 @@
 file(GLOB commands CONFIGURE_DEPENDS *.cc)
 list(FILTER commands EXCLUDE REGEX "/main\\.cc$")
-wayfix_add_module(cli SOURCES ${commands} PUBLIC nlohmann_json::nlohmann_json spdlog::spdlog)
-foreach(module IN ITEMS base geo proto io ins gnss gnss_io csv map lidar simd cuda fusion eval)
-  target_link_libraries(wayfix_cli PUBLIC $<TARGET_NAME_IF_EXISTS:wayfix_${module}>)
-endforeach()
+wayfix_add_module(cli
+  SOURCES ${commands}
+  PUBLIC wayfix::csv wayfix::cuda wayfix::eval wayfix::fusion wayfix::gnss_io wayfix::io
+         wayfix::simd nlohmann_json::nlohmann_json spdlog::spdlog)
 
 if(WAYFIX_HAVE_SIMULATOR)
   target_link_libraries(wayfix_cli PRIVATE wayfix::sim)

@@ -43,10 +43,10 @@ SensorChoice ChooseSensors(const LocalizeArguments& arguments, const LogReader& 
   if (choice.lidar && arguments.sweeps.Count(log.sweep_count()) == 0) {
     throw Error("{}: --sweeps takes none of its {} sweeps", arguments.log, log.sweep_count());
   }
-  if (arguments.start == "auto" && !choice.gnss) {
+  if (arguments.start == "auto" && !choice.gnss && (!choice.lidar || arguments.near.empty())) {
     throw Error(
         "{}: --start auto needs GNSS fixes or raw data, and this run has none; use --start "
-        "reference",
+        "reference, or a map and --near",
         arguments.log);
   }
   return choice;
@@ -105,6 +105,7 @@ void PrintRunSummary(const std::string& folder, const RunWriter& run,
     fmt::print("{}: {}\n", Name(sensor), Tally(outcomes));
   }
   if (!counts.matches.empty()) fmt::print("matcher: {}\n", Tally(counts.matches));
+  if (counts.searches > 0) fmt::print("wide searches of the map: {}\n", counts.searches);
   if (!counts.rtk_qualities.empty()) fmt::print("rtk: {}\n", Tally(counts.rtk_qualities));
   if (!counts.rtk_reasons.empty()) fmt::print("not fixed: {}\n", Tally(counts.rtk_reasons));
   if (counts.invalid_points > 0) {
@@ -140,6 +141,9 @@ void Localize(const LocalizeArguments& arguments) {
   if (choice.gnss) setup.sensors.emplace_back("gnss");
 
   Localizer localizer(configuration.fusion, log.rig(), matcher.get(), initial, configuration.rtk);
+  if (!arguments.near.empty()) {
+    localizer.SetRoughPosition({Radians(arguments.near[0]), Radians(arguments.near[1]), 0});
+  }
   const std::string reason = Replay(log, localizer, run);
   if (run.rows() == 0) {
     const std::string unfixed = Tally(localizer.counts().rtk_reasons);
@@ -149,6 +153,9 @@ void Localize(const LocalizeArguments& arguments) {
   }
   // Asked last, since the matcher leaves a GPU that fails.
   if (matcher) setup.backend = matcher->backend().name();
+  if (matcher && !matcher->device_failure().empty()) {
+    spdlog::warn("the GPU failed during the run: {}", matcher->device_failure());
+  }
   run.Commit(setup, localizer.counts());
   PrintRunSummary(arguments.run, run, localizer.counts());
 }

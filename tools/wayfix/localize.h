@@ -16,6 +16,8 @@ struct LocalizeArguments {
   std::vector<std::string> sensors;
   Slice sweeps;
   std::string start = "auto";
+  /// Empty, or a latitude and a longitude in degrees.
+  std::vector<double> near;
   std::string backend = "auto";
   ConfigArguments config;
 };

@@ -49,9 +49,7 @@ void AddBench(CLI::App& app) {
   command.add_option("LOG", arguments->log, "A log with reference poses")->required();
   command.add_option("--map", arguments->map, "The map's folder")->required();
   AddSweepsOption(command, arguments->sweeps);
-  command.add_option("--backend", arguments->backend, "What runs the LiDAR matcher")
-      ->check(CLI::IsMember(std::vector<std::string>{"auto", "cuda", "cpu", "reference"}))
-      ->capture_default_str();
+  AddBackendOption(command, arguments->backend);
   command.add_option("--window", arguments->window, "Offsets along each axis; odd")
       ->check(CLI::Range(7, window::kMaxSearchSide));
   command.add_option("--threads", arguments->threads, "Threads of the cpu back end")

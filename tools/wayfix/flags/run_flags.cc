@@ -99,15 +99,21 @@ void AddLocalize(CLI::App& app) {
   AddSweepsOption(command, arguments->sweeps);
   command
       .add_option("--start", arguments->start,
-                  "From GNSS while driving, or from the first reference pose")
+                  "By itself, from the map or from motion; or from the first reference pose")
       ->check(CLI::IsMember(Names{"auto", "reference"}))
       ->capture_default_str();
-  command.add_option("--backend", arguments->backend, "What runs the LiDAR matcher")
-      ->check(CLI::IsMember(Names{"auto", "cuda", "cpu", "reference"}))
-      ->capture_default_str();
+  command.add_option("--near", arguments->near, "Where to search the map with no GNSS, to 15 m")
+      ->type_name("LATITUDE,LONGITUDE")
+      ->delimiter(',')
+      ->expected(2)
+      ->check(CLI::Range(-180.0, 180.0));
+  AddBackendOption(command, arguments->backend);
   AddConfigOptions(command, arguments->config);
   command.callback([arguments] {
     CheckSensorList(*arguments);
+    if (!arguments->near.empty() && !(std::abs(arguments->near[0]) <= 90)) {
+      throw CLI::ValidationError("--near", "the latitude comes first, from -90 to 90");
+    }
     Localize(*arguments);
   });
 }

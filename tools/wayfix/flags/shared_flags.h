@@ -19,6 +19,12 @@ inline void AddConfigOptions(CLI::App& command, ConfigArguments& arguments) {
       ->allow_extra_args(false);
 }
 
+inline void AddBackendOption(CLI::App& command, std::string& backend) {
+  command.add_option("--backend", backend, "What runs the LiDAR matcher")
+      ->check(CLI::IsMember(std::vector<std::string>{"auto", "cuda", "cpu", "reference"}))
+      ->capture_default_str();
+}
+
 inline void AddSweepsOption(CLI::App& command, Slice& sweeps) {
   const auto parse = [&sweeps](const std::string& text) {
     try {

@@ -1,0 +1,5 @@
+if(WAYFIX_HAVE_SIMULATOR)
+  add_executable(scenes_benchmark scenes.cc trial.cc)
+  target_link_libraries(scenes_benchmark PRIVATE wayfix::cli wayfix::sim)
+  wayfix_enable_warnings(scenes_benchmark)
+endif()

@@ -1,0 +1,184 @@
+// The tables of Wan et al. 2018, and the checks of honest uncertainty, on simulated drives.
+//
+// Usage: scenes_benchmark [--seed N] [--share OF_EACH_LENGTH] [--defaults-only] [SCENE...]
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "trial.h"
+#include "wayfix/base/text.h"
+
+namespace wayfix::benchmarks {
+namespace {
+
+constexpr const char* kLevinson = "Intensity baseline";
+constexpr const char* kTwoSystems = "LiDAR + IMU";
+constexpr const char* kThreeSystems = "LiDAR + GNSS + IMU";
+constexpr const char* kUnaided = "GNSS unaided";
+
+/// The paper's matcher with nothing of ours, on intensity alone. The filter around it stays ours.
+Method PapersMethod(std::string name, bool heading, double intensity_weight, bool adaptive) {
+  using Heading = AlignmentOptions::Heading;
+  Method method{.name = std::move(name), .gnss = false, .given_start = true};
+  MatcherOptions& lidar = method.configuration.lidar;
+  lidar.alignment = {.heading = heading ? Heading::kLucasKanade : Heading::kOff,
+                     .fit_altitude = false,
+                     .fit_gain = false,
+                     .refine = false};
+  lidar.histogram.adaptive_weight = adaptive;
+  lidar.histogram.intensity_weight = intensity_weight;
+  lidar.histogram.covariance_from_posterior = true;
+  lidar.histogram.interpolate_ridges = false;
+  lidar.trust.min_contrast = 0;
+  lidar.trust.blind_spread = 100;
+  method.configuration.fusion.search.recover = false;
+  return method;
+}
+
+std::vector<Method> MethodsFor(const std::string& scene, bool defaults_only) {
+  std::vector<Method> methods = {{.name = kTwoSystems, .gnss = false}, {.name = kThreeSystems}};
+  if (scene == "tunnel") {
+    methods.push_back({.name = kUnaided});
+    methods.back().configuration.fusion.rtk_prior.enabled = false;
+  }
+  if (defaults_only || scene == "tunnel" || scene == "outdated") return methods;
+  if (scene != "repaved") {
+    // Levinson and Thrun 2010 correct a GNSS/IMU pose by intensity, at that pose's heading.
+    methods.push_back(PapersMethod(kLevinson, false, 1, false));
+    methods.back().gnss = true;
+  }
+  if (scene == "suburb" || scene == "repaved") {
+    methods.push_back(PapersMethod("Intensity", false, 1, false));
+    methods.push_back(PapersMethod("Heading", true, 1, false));
+    methods.push_back(PapersMethod("FixedAlt", true, 0.5, false));
+    methods.push_back(PapersMethod("AdaptAlt", true, 0.5, true));
+  }
+  return methods;
+}
+
+/// By scene, then by method.
+using Results = std::map<std::string, std::map<std::string, TrialResult>>;
+
+void PrintPooledRow(const Results& results, const std::string& label,
+                    const std::vector<std::string>& scenes, const std::string& method) {
+  eval::Score sum;
+  for (const std::string& scene : scenes) {
+    if (!results.contains(scene) || !results.at(scene).contains(method)) continue;
+    const eval::Score& score = results.at(scene).at(method).score;
+    const auto rows = static_cast<double>(score.scored_rows);
+    sum.scored_rows += score.scored_rows;
+    sum.horizontal_rms_m += rows * Square(score.horizontal_rms_m);
+    sum.longitudinal_rms_m += rows * Square(score.longitudinal_rms_m);
+    sum.lateral_rms_m += rows * Square(score.lateral_rms_m);
+    sum.share_under_30_cm += rows * score.share_under_30_cm;
+    sum.horizontal_max_m = std::max(sum.horizontal_max_m, score.horizontal_max_m);
+  }
+  if (sum.scored_rows == 0) return;
+  const auto rms = [&](double squares) { return std::sqrt(squares / sum.scored_rows); };
+  fmt::print("| {} | {} | {:.3f} | {:.3f} | {:.3f} | {:.3f} | {:.2f} % |\n", label, method,
+             rms(sum.horizontal_rms_m), sum.horizontal_max_m, rms(sum.longitudinal_rms_m),
+             rms(sum.lateral_rms_m), 100 * sum.share_under_30_cm / sum.scored_rows);
+}
+
+void PrintPapersTables(const Results& results) {
+  constexpr const char* kHead =
+      "\n| Roads | Method | RMS | Max | Along | Across | Under 0.3 m "
+      "|\n|---|---|---|---|---|---|---|\n";
+  fmt::print(kHead);
+  for (const char* method : {kLevinson, kTwoSystems, kThreeSystems}) {
+    PrintPooledRow(results, "Regular", {"suburb", "highway"}, method);
+  }
+  for (const char* method : {kLevinson, kTwoSystems, kThreeSystems}) {
+    PrintPooledRow(results, "Weak GNSS", {"downtown", "jam"}, method);
+  }
+  fmt::print(kHead);
+  for (const char* scene : {"suburb", "repaved"}) {
+    for (const char* method : {"Intensity", "Heading", "FixedAlt", "AdaptAlt", kTwoSystems}) {
+      PrintPooledRow(results, scene, {scene}, method);
+    }
+  }
+}
+
+std::string Seconds(std::optional<double> seconds) {
+  return seconds ? fmt::format("{:.1f} s", *seconds) : "never";
+}
+
+void PrintSceneRow(const std::string& scene, const std::string& method, const TrialResult& result) {
+  const eval::Score& score = result.score;
+  const auto good = score.rows_by_status.find("good");
+  const double good_rows = good == score.rows_by_status.end() ? 0 : good->second;
+  fmt::print(
+      "| {} | {} | {} | {:.3f} | {:.3f} | {:.2f} | {:.2f} % | {:.1f} % | {:.3f} | {} | {:.0f} % "
+      "|\n",
+      scene, method, Seconds(result.start_s), score.horizontal_rms_m, score.horizontal_max_m,
+      score.nees, 100 * score.share_inside_bound.value_or(0), 100 * good_rows / score.rows,
+      score.good_horizontal_max_m.value_or(0), result.resets, 100 * result.fixed_share);
+  static_cast<void>(std::fflush(stdout));
+}
+
+void Run(const std::vector<std::string>& arguments) {
+  sim::DriveOptions options{.seed = 1001};
+  double share = 1;
+  bool defaults_only = false;
+  std::vector<std::string> scenes;
+  for (auto word = arguments.begin(); word != arguments.end(); ++word) {
+    const auto number = [&] {
+      const auto value = ++word == arguments.end() ? std::nullopt : ParseNumber(*word);
+      if (!value || *value < 0) throw Error("{} needs a number", *(word - 1));
+      return *value;
+    };
+    if (*word == "--seed") {
+      options.seed = static_cast<uint64_t>(number());
+    } else if (*word == "--share") {
+      share = number();
+    } else if (*word == "--defaults-only") {
+      defaults_only = true;
+    } else {
+      scenes.push_back(sim::MakeScene(*word).name);
+    }
+  }
+  if (scenes.empty()) scenes = sim::SceneNames();
+
+  fmt::print(
+      "| Scene | Sensors | Start | RMS | Max | NEES | In bound | Good | Max while good | Resets | "
+      "RTK fixed |\n|---|---|---|---|---|---|---|---|---|---|---|\n");
+  Results results;
+  double length_m = 0;
+  for (const std::string& scene : scenes) {
+    options.scene = sim::MakeScene(scene, share * sim::MakeScene(scene).length_m);
+    length_m += options.scene.length_m;
+    const std::vector<Method> methods = MethodsFor(scene, defaults_only);
+    const std::vector<TrialResult> trial = RunTrial(options, methods);
+    for (size_t index = 0; index < methods.size(); ++index) {
+      results[scene][methods[index].name] = trial[index];
+      if (index < 2) PrintSceneRow(scene, methods[index].name, trial[index]);
+    }
+  }
+  PrintPapersTables(results);
+  if (results.contains("tunnel")) {
+    auto& tunnel = results["tunnel"];
+    fmt::print(
+        "\nIn the tunnel, at worst {:.3f} m. First RTK fix after it: {} with the INS's aid, {} "
+        "without.\n",
+        tunnel[kThreeSystems].tunnel_max_m, Seconds(tunnel[kThreeSystems].refix_s),
+        Seconds(tunnel[kUnaided].refix_s));
+  }
+  fmt::print("\nSimulated: {:.1f} km, seed {}. Errors are horizontal, in metres.\n", length_m / 1e3,
+             options.seed);
+}
+
+}  // namespace
+}  // namespace wayfix::benchmarks
+
+int main(int argc, char** argv) {
+  try {
+    wayfix::benchmarks::Run({argv + 1, argv + argc});
+    return 0;
+  } catch (const std::exception& error) {
+    static_cast<void>(std::fprintf(stderr, "%s\n", error.what()));
+    return 1;
+  }
+}

@@ -1,0 +1,116 @@
+#include "wayfix/fusion/map_start.h"
+
+#include <cmath>
+
+#include "wayfix/geo/angle.h"
+#include "wayfix/geo/rotation.h"
+
+namespace wayfix {
+namespace {
+
+/// Sightings further apart than this say nothing of the velocity.
+constexpr double kLongestStepS = 0.45;
+/// One search for the place, a second for the velocity, a third with the sweep de-skewed by it, and
+/// one to spare.
+constexpr int kSearchesPerBurst = 4;
+
+const char* Lack(MatchStatus status) {
+  switch (status) {
+    case MatchStatus::kMatched:
+      return "waiting for a second sweep to bear out the place found in the map";
+    case MatchStatus::kTooFewPoints:
+      return "waiting for the LiDAR to see something";
+    case MatchStatus::kOffMap:
+      return "waiting to reach the map: there is none around the rough position";
+    case MatchStatus::kAmbiguous:
+      return "waiting for a place with more detail: several in the map fit the sweep";
+    default:
+      return "waiting for a sweep that fits the map near the rough position";
+  }
+}
+
+}  // namespace
+
+void MapStarter::AddImu(const ins::ImuSample& sample) {
+  samples_.push_back(sample);
+  while (sample.time - samples_.front().time > std::chrono::seconds(1)) samples_.pop_front();
+}
+
+/// A search takes as long as dozens of matches, so after the first few they come in bursts.
+bool MapStarter::IsDue(Time time) const {
+  if (searches_ == 0) return true;
+  const double elapsed_s = ToSeconds(time - last_search_);
+  const bool rests = searches_ >= 3 * kSearchesPerBurst && searches_ % kSearchesPerBurst == 0;
+  return elapsed_s > (rests ? options_.retry_s : 0);
+}
+
+Motion MapStarter::Guess(Time time) const {
+  Eigen::Vector3d force_mps2 = Eigen::Vector3d::Zero();
+  for (const ins::ImuSample& sample : samples_) force_mps2 += sample.specific_force_mps2;
+  Motion guess{.angular_rate_body_radps = samples_.back().angular_rate_radps};
+  guess.pose.position = fix_ ? std::get<ins::AntennaMeasurement>(fix_->value).position : *given_;
+  guess.pose.q_enu_body = FromAttitude(
+      {.roll_rad = std::atan2(-force_mps2.x(), force_mps2.z()),
+       .pitch_rad = std::atan2(force_mps2.y(), std::hypot(force_mps2.x(), force_mps2.z()))});
+  if (fix_ && fix_->velocity) guess.velocity_enu_mps = fix_->velocity->enu_mps;
+
+  if (last_ && velocity_enu_mps_ && ToSeconds(time - last_->time) <= kLongestStepS) {
+    // The map's tilt is better than that of accelerometers which are speeding up.
+    guess.pose = last_->pose;
+    guess.velocity_enu_mps = *velocity_enu_mps_;
+  } else {
+    // The coarse search de-skews at the guessed heading, so that had better be the course.
+    const double course_rad = std::atan2(guess.velocity_enu_mps.x(), guess.velocity_enu_mps.y());
+    guess.pose.q_enu_body = Exp({0, 0, -course_rad}) * guess.pose.q_enu_body;
+  }
+  return guess;
+}
+
+std::optional<SweepReport> MapStarter::AddSweep(const SweepView& sweep, Time time,
+                                                SweepMatcher& matcher) {
+  if (!has_rough_position() || samples_.empty() || !IsDue(time)) return std::nullopt;
+  ++searches_;
+  last_search_ = time;
+  const Motion guess = Guess(time);
+  const MatchResult match = matcher.Search(sweep, time, guess, {.radius_m = options_.radius_m});
+  waiting_for_ = Lack(match.status);
+  if (match.status == MatchStatus::kMatched || match.status == MatchStatus::kAmbiguous) {
+    Follow({time, match.pose, guess.velocity_enu_mps}, match.status == MatchStatus::kMatched);
+  } else {
+    last_.reset();
+  }
+  return SweepReport{guess.pose, match, true};
+}
+
+void MapStarter::Follow(const Sighting& sighting, bool stands_out) {
+  constexpr double kFastestMps = 70;
+  constexpr double kAgreementM = 0.4;
+  constexpr double kSameDeskewMps = 2;
+  const std::optional<Sighting> last = std::exchange(last_, sighting);
+  velocity_enu_mps_.reset();
+  if (!last) return;
+  const double elapsed_s = ToSeconds(sighting.time - last->time);
+  const Eigen::Vector3d step_m = EnuOffset(last->pose.position, sighting.pose.position);
+  const Eigen::Vector3d step_in_body_m = sighting.pose.q_enu_body.conjugate() * step_m;
+  const bool one_vehicle =
+      elapsed_s <= kLongestStepS && step_m.norm() <= kFastestMps * elapsed_s &&
+      std::abs(step_in_body_m.x()) <= kAgreementM + 0.3 * step_m.norm() &&
+      last->pose.q_enu_body.angularDistance(sighting.pose.q_enu_body) < Radians(15);
+  if (!one_vehicle) return;
+
+  // A wrong de-skew shifts a sighting. Between two with the same one, the shift cancels.
+  const bool same_deskew =
+      (sighting.velocity_enu_mps - last->velocity_enu_mps).norm() < kSameDeskewMps;
+  velocity_enu_mps_ = same_deskew ? step_m / elapsed_s : sighting.velocity_enu_mps;
+  const bool as_expected = (step_m - elapsed_s * sighting.velocity_enu_mps).norm() < kAgreementM &&
+                           (*velocity_enu_mps_ - sighting.velocity_enu_mps).norm() < kSameDeskewMps;
+  if (stands_out && as_expected) {
+    found_ = InitialState{.time = sighting.time,
+                          .pose = sighting.pose,
+                          .velocity_enu_mps = velocity_enu_mps_,
+                          .position_sigma_m = 0.1,
+                          .velocity_sigma_mps = 1};
+  }
+}
+
+}  // namespace wayfix

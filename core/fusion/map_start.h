@@ -1,0 +1,58 @@
+#pragma once
+
+#include <deque>
+#include <optional>
+
+#include "wayfix/fusion/start.h"
+#include "wayfix/fusion/sweep_tracker.h"
+
+namespace wayfix {
+
+/// Finds a first state by searching the map, at rest or on the move, with the heading unknown. It
+/// needs a rough position: a fix, or one that the user gives.
+class MapStarter {
+ public:
+  explicit MapStarter(const MapSearchOptions& options) : options_(options) {}
+
+  /// Its height is not used.
+  void SetRoughPosition(const Geodetic& position) { given_ = position; }
+  /// `fix` holds an AntennaMeasurement.
+  void AddFix(const Measurement& fix) { fix_ = fix; }
+  void AddImu(const ins::ImuSample& sample);
+
+  /// Searches for the sweep if it is time to. Returns what the matcher said, if it was asked.
+  std::optional<SweepReport> AddSweep(const SweepView& sweep, Time time, SweepMatcher& matcher);
+
+  /// Set once two searches in a row have agreed.
+  const std::optional<InitialState>& found() const { return found_; }
+
+  bool has_rough_position() const { return given_ || fix_; }
+  /// What is still lacking, for people to read.
+  const char* waiting_for() const { return waiting_for_; }
+
+ private:
+  struct Sighting {
+    Time time;
+    Pose pose;
+    /// What the sweep was de-skewed with.
+    Eigen::Vector3d velocity_enu_mps;
+  };
+
+  Motion Guess(Time time) const;
+  bool IsDue(Time time) const;
+  void Follow(const Sighting& sighting, bool stands_out);
+
+  MapSearchOptions options_;
+  std::optional<Geodetic> given_;
+  std::optional<Measurement> fix_;
+  std::deque<ins::ImuSample> samples_;
+  std::optional<Sighting> last_;
+  /// From the last two sightings, if they could be of one vehicle.
+  std::optional<Eigen::Vector3d> velocity_enu_mps_;
+  int searches_ = 0;
+  Time last_search_;
+  std::optional<InitialState> found_;
+  const char* waiting_for_ = "waiting for a sweep to search the map with";
+};
+
+}  // namespace wayfix

@@ -1,0 +1,66 @@
+#include "wayfix/fusion/sweep_tracker.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "wayfix/geo/angle.h"
+#include "wayfix/geo/rotation.h"
+
+namespace wayfix {
+
+std::optional<SweepReport> SweepTracker::Track(const SweepView& sweep, Time time,
+                                               const SweepPrior& prior, SweepMatcher& matcher) {
+  constexpr double kLongestPursuitS = 0.5;
+  const MapSearchOptions& search = options_.search;
+  if (rival_ && std::abs(ToSeconds(time - rival_->time)) > kLongestPursuitS) rival_.reset();
+
+  std::optional<SweepReport> report;
+  if (rival_ || prior.tracking || prior.position_sigma_m <= options_.sweeps.max_prior_sigma_m) {
+    const Motion start = rival_ ? RivalMotion(time, prior.motion) : prior.motion;
+    report = {prior.motion.pose, matcher.Match(sweep, time, start), false, rival_.has_value()};
+  }
+  // From a vague prior even a sharp peak may be the wrong one, so a search is due.
+  const bool vague = !rival_ && prior.position_sigma_m > search.vague_sigma_m;
+  const bool sharp = report && IsSharp(report->match);
+  dull_sweeps_ = sharp ? 0 : dull_sweeps_ + 1;
+  const bool may_be_lost =
+      vague || (dull_sweeps_ >= search.dull_sweeps && !prior.confirmed_by_gnss);
+  const bool rested = !last_search_ || std::abs(ToSeconds(time - *last_search_)) >= search.retry_s;
+  const bool blinded = report && report->match.status == MatchStatus::kTooFewPoints;
+
+  if (search.recover && may_be_lost && rested && !blinded) {
+    last_search_ = time;
+    const SearchArea area{search.radius_m, Radians(3) + 4 * prior.heading_sigma_rad};
+    const MatchResult found = matcher.Search(sweep, time, prior.motion, area);
+    ++searches_;
+    if (found.status == MatchStatus::kMatched) report = {prior.motion.pose, found, true};
+  }
+  if (!report) return std::nullopt;
+  if (rival_ || report->searched) Learn(report->match, time, prior.motion.pose);
+  return report;
+}
+
+bool SweepTracker::IsSharp(const MatchResult& match) const {
+  const double variance_m2 = match.covariance(0, 0) + match.covariance(1, 1);
+  return match.status == MatchStatus::kMatched &&
+         std::sqrt(variance_m2) <= options_.search.vague_sigma_m;
+}
+
+/// The filter's position may be wrong, but over one sweep its motion is not.
+Motion SweepTracker::RivalMotion(Time time, const Motion& prior) const {
+  const double elapsed_s = ToSeconds(time - rival_->time);
+  Motion motion = prior;
+  motion.pose = {Displace(rival_->pose.position, elapsed_s * prior.velocity_enu_mps),
+                 rival_->pose.q_enu_body * Exp(elapsed_s * prior.angular_rate_body_radps)};
+  return motion;
+}
+
+void SweepTracker::Learn(const MatchResult& match, Time time, const Pose& prior) {
+  constexpr double kSamePlaceM = 0.3;
+  if (!IsSharp(match)) return;
+  dull_sweeps_ = 0;
+  rival_ = Rival{time, match.pose};
+  if (EnuOffset(prior.position, match.pose.position).head<2>().norm() < kSamePlaceM) rival_.reset();
+}
+
+}  // namespace wayfix

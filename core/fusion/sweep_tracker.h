@@ -1,0 +1,65 @@
+#pragma once
+
+#include <optional>
+
+#include "wayfix/fusion/options.h"
+#include "wayfix/lidar/sweep_matcher.h"
+
+namespace wayfix {
+
+/// What the matcher was asked and what it said.
+struct SweepReport {
+  Pose prior;
+  MatchResult match;
+  /// Whether that was a wide search, not a match near the prior.
+  bool searched = false;
+  /// Whether it was a match near where an earlier search found the vehicle.
+  bool followed = false;
+};
+
+/// What the filter believes at a sweep's time.
+struct SweepPrior {
+  Motion motion;
+  double position_sigma_m = 0;
+  double heading_sigma_rad = 0;
+  /// Sweeps were used lately. In a tunnel the prior grows vague along it while they hold it across.
+  bool tracking = false;
+  /// An accurate fix has just borne the position out, so the vehicle is not lost.
+  bool confirmed_by_gnss = false;
+};
+
+/// Decides where each sweep is looked for: near the filter's prior while that works, and by a wide
+/// search when the vehicle may be lost.
+///
+/// It never moves the filter. A place that a search finds is followed from sweep to sweep, and its
+/// matches go to the gate as any others do. The gate gives in once they have agreed for long
+/// enough, and the status meanwhile says that the pose is contradicted.
+class SweepTracker {
+ public:
+  explicit SweepTracker(const FusionOptions& options) : options_(options) {}
+
+  /// Nothing if the prior is too vague for a match, and no search is due.
+  std::optional<SweepReport> Track(const SweepView& sweep, Time time, const SweepPrior& prior,
+                                   SweepMatcher& matcher);
+
+  uint64_t searches() const { return searches_; }
+
+ private:
+  struct Rival {
+    Time time;
+    Pose pose;
+  };
+
+  bool IsSharp(const MatchResult& match) const;
+  Motion RivalMotion(Time time, const Motion& prior) const;
+  /// Notes how a sweep went, and whether it tells of another place than the prior's.
+  void Learn(const MatchResult& match, Time time, const Pose& prior);
+
+  FusionOptions options_;
+  std::optional<Rival> rival_;
+  int dull_sweeps_ = 0;
+  uint64_t searches_ = 0;
+  std::optional<Time> last_search_;
+};
+
+}  // namespace wayfix
