@@ -86,9 +86,9 @@ def measure(drive: str, folder: str) -> dict[str, Any]:
     wayfix("eval", f"{folder}/run", "--reference", log, "--reference-tum", tum)
     clouds = list(posed_clouds(log, tum))
 
-    def bench(*options: str) -> Any:
+    def bench(*options: str) -> dict[str, Any]:
         common = ["--map", f"{folder}/map", "--sweeps", "1::2", "--json"]
-        return json.loads(wayfix("bench", log, *common, *options))
+        return dict(json.loads(wayfix("bench", log, *common, *options)))
 
     return {
         "VGICP": time_vgicp(clouds),

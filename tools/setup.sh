@@ -22,7 +22,6 @@ requirements=(
   "libpng-dev"
   "zlib1g-dev"
   "libgeographiclib-dev|libgeographic-dev 1.52"
-  "libhwy-dev"
   "libzstd-dev"
   "liblz4-dev"
   "libgtest-dev"
@@ -30,10 +29,14 @@ requirements=(
   "librapidcheck-dev"
   "libbenchmark-dev"
   "libboost-context-dev"
-  "libembree-dev"
   "rtklib"
   "$@"
 )
+
+# A newer Highway built from source serves as well as the package.
+pkg-config --atleast-version=1.0 libhwy 2>/dev/null || requirements+=("libhwy-dev 1.0")
+# Only the simulator needs this, and not every system has it.
+optional=libembree-dev
 
 say() { echo "setup: $*" >&2; }
 
@@ -78,6 +81,10 @@ for requirement in "${requirements[@]}"; do
   installed_version "${requirement%% *}" >/dev/null || missing+=("${requirement%% *}")
 done
 
+if ! installed_version "$optional" >/dev/null && available_name "$optional" &>/dev/null; then
+  missing+=("$optional")
+fi
+
 if ((${#missing[@]} > 0)); then
   if ((EUID != 0)) && ! command -v sudo >/dev/null; then
     say "run this as root, or install sudo; these packages are missing: ${missing[*]}"
@@ -89,6 +96,10 @@ if ((${#missing[@]} > 0)); then
   for names in "${missing[@]}"; do
     packages+=("$(available_name "$names")")
   done
+  # The package lists may have been empty until now.
+  if [[ ${packages[*]} != *$optional* ]] && ! installed_version "$optional" >/dev/null; then
+    if name=$(available_name "$optional"); then packages+=("$name"); fi
+  fi
   say "installing ${packages[*]}"
   apt_get -qq install --yes --no-install-recommends "${packages[@]}"
 fi

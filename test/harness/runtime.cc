@@ -1,7 +1,6 @@
 // Memory, streams, events and graphs, after the rules of the CUDA programming guide.
 
 #include <cuda_runtime.h>
-#include <sanitizer/asan_interface.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -12,6 +11,13 @@
 #include <vector>
 
 #include "wayfix/harness/harness.h"
+
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/asan_interface.h>
+#else
+#define ASAN_POISON_MEMORY_REGION(start, bytes)
+#define ASAN_UNPOISON_MEMORY_REGION(start, bytes)
+#endif
 
 namespace wayfix::harness {
 namespace runtime {

@@ -38,7 +38,7 @@ using cudaGraph_t = struct GraphState*;
 using cudaGraphExec_t = struct GraphState*;
 
 struct dim3 {
-  constexpr dim3(unsigned first = 1, unsigned second = 1) : x(first), y(second) {}
+  constexpr dim3(unsigned first = 1, unsigned second = 1) noexcept : x(first), y(second) {}
   unsigned x;
   unsigned y;
 };
