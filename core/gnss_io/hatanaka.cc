@@ -86,7 +86,8 @@ std::vector<std::string> HatanakaExpander::ExpandEpoch(std::string_view line,
 
   const EpochLineLayout layout = EpochLineLayout::Of(header);
   const int count = layout.Count(epoch_line_);
-  if (layout.IsEvent(epoch_line_)) {
+  // Cycle-slip records, flag 6, are left uncompressed as events are.
+  if (layout.IsEvent(epoch_line_) || Column(epoch_line_, layout.flag) == '6') {
     plain_lines_left_ = count;
     return {epoch_line_};
   }

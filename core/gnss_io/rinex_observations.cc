@@ -74,7 +74,10 @@ void RinexObservations::Read(std::string_view line, RinexHeader& header,
                              std::vector<Record>& records) {
   if (event_lines_left_ > 0) {
     --event_lines_left_;
+    const std::optional<StationPosition> before = header.AntennaPosition();
     header.Read(line);
+    const std::optional<StationPosition> after = header.AntennaPosition();
+    if (after && after != before) records.emplace_back(*after);
     return;
   }
   if (satellites_left_ == 0) {

@@ -1,6 +1,7 @@
 #include "wayfix/gnss_io/rtcm3.h"
 
 #include <cmath>
+#include <utility>
 
 #include "wayfix/gnss_io/rtcm3_ephemerides.h"
 
@@ -36,14 +37,24 @@ bool Rtcm3Decoder::ChecksumHolds(std::string_view frame) const { return Crc24q(f
 void Rtcm3Decoder::Decode(std::string_view frame, std::vector<Record>& records) {
   BitReader bits(frame.substr(kRtcmPrefixSize, frame.size() - kRtcmPrefixSize - kRtcmCrcSize));
   const auto type = static_cast<int>(bits.Unsigned(12));
+  const uint32_t station_id = BitReader(bits).Unsigned(12);  // In positions and observations.
   if (type == 1005 || type == 1006) {
-    if (const auto station = ReadStation(bits)) records.emplace_back(*station);
+    if (const auto station = ReadStation(bits)) {
+      records.emplace_back(*station);
+      located_station_ = station_id;
+      awaits_position_ = false;
+    }
   } else if (const auto ephemeris = ReadRtcm3Ephemeris(type, bits, near_)) {
     if (const auto* glonass = std::get_if<GlonassEphemeris>(&*ephemeris)) {
       glonass_channels_[glonass->satellite.number] = glonass->channel;
     }
     records.emplace_back(*ephemeris);
   } else if (const auto message = ReadRtcm3Observations(type, bits, near_)) {
+    // A new station's observations would be taken from the old one's position.
+    if (std::exchange(observed_station_, station_id).value_or(station_id) != station_id) {
+      awaits_position_ = located_station_.value_or(station_id) != station_id;
+    }
+    if (awaits_position_) return;
     if (!message->cells.empty()) Collect(*message, records);
     if (!message->continued) Flush(records);
   }

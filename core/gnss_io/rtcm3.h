@@ -36,6 +36,10 @@ class Rtcm3Decoder final : public StreamDecoder {
   std::array<std::optional<int>, 64> glonass_channels_;
   std::map<std::pair<Satellite, SignalCode>, double> legacy_offsets_cycles_;
   LockMonitor locks_;
+  /// The stations of the latest position and of the latest observations. A caster may switch.
+  std::optional<uint32_t> located_station_;
+  std::optional<uint32_t> observed_station_;
+  bool awaits_position_ = false;
 };
 
 }  // namespace wayfix::gnss

@@ -83,6 +83,20 @@ TEST(Rinex, ReadsCompactBeidouWithItsOwnTimeBandAndScale) {
   EXPECT_FALSE(last.half_cycle);
 }
 
+TEST(Rinex, FollowsAnAntennaThatAnEventMoves) {
+  const std::vector<StationPosition> positions = Only<StationPosition>(
+      ParseRinex(Version2File() + "                            4  1\n" +
+                 HeaderLine("        2.0000        0.2000        0.1000", "ANTENNA: DELTA H/E/N")));
+  ASSERT_EQ(positions.size(), 2U);
+  EXPECT_NEAR(positions[1].ecef_m[0], 6378139, 1e-6);
+}
+
+TEST(Rinex, PassesOverCompactCycleSlipRecords) {
+  const std::string slips =
+      "> 2024 03 06 10 00  2.0000000  6  1\nC06                         1.000\n";
+  EXPECT_EQ(Only<Epoch>(ParseRinex(CompactFile() + slips)).size(), 3U);
+}
+
 TEST(Rinex, ReadsBackTheOrbitsOfEachSystem) {
   const std::vector<Ephemeris> written = simulated::Constellations();
   std::string text = encode::RinexNavigationFile(written);

@@ -148,6 +148,26 @@ TEST(Rtcm3, UndoesTheLegacyPhasesStepsOf1500Cycles) {
   EXPECT_NEAR(signal.phase_cycles - epochs[0].signals.at(0).phase_cycles, 2, 0.01);
 }
 
+TEST(Rtcm3, WaitsForThePositionOfANewStation) {
+  const auto position_of = [](int station) {
+    BitWriter message;
+    message.Put(12, 1005).Put(12, station);
+    for (int word = 0; word < 4; ++word) message.Put(32, 0);
+    return encode::RtcmFrame(message);
+  };
+  const auto epoch_of = [](int station, int second) {
+    BitWriter message;
+    message.Put(12, 1002).Put(12, station).Put(30, 1000 * second).Put(1, 0).Put(5, 1).Put(4, 0);
+    message.Put(6, 5).Put(1, 0).Put(24, 50).Put(20, 0);
+    return encode::RtcmFrame(message.Put(7, 100).Put(8, 70).Put(8, 180));
+  };
+  const std::string bytes =
+      position_of(1) + epoch_of(1, 0) + epoch_of(2, 1) + position_of(2) + epoch_of(2, 2);
+  const std::vector<Epoch> epochs = Only<Epoch>(DecodeInPieces(Rtcm3Decoder(kStart), bytes));
+  ASSERT_EQ(epochs.size(), 2U);
+  EXPECT_EQ(epochs[1].time - epochs[0].time, std::chrono::seconds(2));
+}
+
 TEST(Frames, CarryEveryRecordAndDriveTheEngine) {
   auto kepler = std::get<KeplerEphemeris>(simulated::Constellations()[0]);
   kepler.satellite.number = 30;
