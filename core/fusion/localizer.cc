@@ -275,9 +275,12 @@ void Localizer::Discard(std::vector<Verdict>& verdicts) {
     verdicts.push_back({held.sensor(), held.time, Outcome::kAheadOfImu});
   }
   held_.clear();
+  // After a start the vehicle may have left the rough position.
+  const std::optional<Geodetic> rough = buffer_ ? std::nullopt : map_starter_.given();
   buffer_.reset();
   starter_ = MotionStarter(options_.start, imu_noise_);
   map_starter_ = MapStarter(options_.search);
+  if (rough) map_starter_.SetRoughPosition(*rough);
   tracker_ = SweepTracker(options_);
   gnss_source_ = GnssSourceChooser(options_.fixes.handover_s);
 }

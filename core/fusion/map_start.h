@@ -26,6 +26,7 @@ class MapStarter {
   /// Set once two searches in a row have agreed.
   const std::optional<InitialState>& found() const { return found_; }
 
+  const std::optional<Geodetic>& given() const { return given_; }
   bool has_rough_position() const { return given_ || fix_; }
   /// What is still lacking, for people to read.
   const char* waiting_for() const { return waiting_for_; }

@@ -82,6 +82,11 @@ Eigen::Matrix<double, 6, 6> Covariance(const Registration& registration, double 
   Eigen::Matrix<double, 6, 6> covariance = Eigen::Matrix<double, 6, 6>::Zero();
   covariance.diagonal() << 0, 0, Square(trust.height_sigma_m), tilt_rad2, tilt_rad2, heading_rad2;
   covariance.topLeftCorner<2, 2>() = horizontal_m2;
+  // On a grade the height is known no better than the place.
+  const Eigen::Vector2d grade =
+      Eigen::Rotation2Dd(-convergence_rad) *
+      Eigen::Vector2d(registration.correction.grade_east, registration.correction.grade_north);
+  covariance(2, 2) += grade.dot(horizontal_m2 * grade);
   return covariance;
 }
 

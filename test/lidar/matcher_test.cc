@@ -73,6 +73,8 @@ TEST_P(Matching, ClaimsNothingAlongACorridor) {
   ASSERT_EQ(result.status, MatchStatus::kMatched);
   EXPECT_LT(std::abs(Difference(result.pose, corridor.MotionAt(0).pose).north_m), 0.03);
   EXPECT_GT(std::sqrt(result.covariance(0, 0)), 1);
+  EXPECT_GT(std::sqrt(result.covariance(2, 2)), 0.03 * std::sqrt(result.covariance(0, 0)))
+      << "it climbs";
   const Eigen::Matrix2d information = result.covariance.topLeftCorner<2, 2>().inverse();
   EXPECT_GT(information(1, 1), 1 / (0.1 * 0.1));
 }

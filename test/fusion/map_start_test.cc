@@ -1,0 +1,87 @@
+// When the localizer searches the map, and what it makes of the answers. test/drives does the same
+// with the real matcher.
+
+#include <gmock/gmock.h>
+
+#include "wayfix/fusion/localizer.h"
+#include "wayfix/io/convert.h"
+
+namespace wayfix::test {
+namespace {
+
+constexpr Geodetic kParkingPlace{0.8, 0.2, 300};
+
+/// Finds a parked vehicle, or says that it cannot.
+class ScriptedSearcher : public SweepMatcher {
+ public:
+  MatchResult Match(const SweepView& /*sweep*/, Time /*time*/, const Motion& prior) override {
+    return {.status = MatchStatus::kTooFewPoints, .pose = prior.pose};
+  }
+
+  MatchResult Search(const SweepView& /*sweep*/, Time /*time*/, const Motion& /*guess*/,
+                     const SearchArea& /*area*/) override {
+    ++searches;
+    return {.status = status, .pose = {Displace(kParkingPlace, {searches % 2 * hop_m, 0, 0})}};
+  }
+
+  MatchStatus status = MatchStatus::kMatched;
+  /// Every other search finds a place this far to the side.
+  double hop_m = 0;
+  int searches = 0;
+};
+
+class MapStart : public ::testing::Test {
+ protected:
+  MapStart() { localizer.SetRoughPosition(Displace(kParkingPlace, {7, 7, -300})); }
+
+  /// Stands for some tenths of a second, with an IMU sample and maybe a sweep in each.
+  v1::Estimate Stand(int tenths, bool with_sweeps = true) {
+    v1::Estimate last;
+    for (int tenth = 0; tenth < tenths; ++tenth) {
+      time_ns += 100'000'000;
+      v1::Frame frame;
+      frame.mutable_imu()->set_time_ns(time_ns);
+      frame.mutable_imu()->set_arrival_time_ns(time_ns);
+      *frame.mutable_imu()->mutable_specific_force_mps2() = ToProto(-GravityEnu(kParkingPlace));
+      *frame.mutable_imu()->mutable_angular_rate_radps() = ToProto(EarthRateEnu(kParkingPlace));
+      last = localizer.Push(frame).estimate.value_or(last);
+      frame.mutable_sweep()->set_time_ns(time_ns);
+      frame.mutable_sweep()->set_arrival_time_ns(time_ns);
+      if (with_sweeps) localizer.Push(frame);
+    }
+    return last;
+  }
+
+  ScriptedSearcher searcher;
+  Localizer localizer{{}, {}, &searcher};
+  int64_t time_ns = 1'700'000'000'000'000'000;
+};
+
+TEST_F(MapStart, TakesTwoSearchesThatAgreeAndIsNotYetGood) {
+  EXPECT_THAT(Stand(2).reason(), ::testing::HasSubstr("a second sweep"));
+  const v1::Estimate estimate = Stand(1);
+  EXPECT_EQ(estimate.status(), v1::Estimate::DEGRADED);
+  EXPECT_LT(EnuOffset(kParkingPlace, FromProto(estimate.position())).norm(), 0.01);
+}
+
+TEST_F(MapStart, WaitsWhereThePlaceIsAmbiguousAndSaysSo) {
+  searcher.status = MatchStatus::kAmbiguous;
+  const v1::Estimate estimate = Stand(100);
+  EXPECT_EQ(estimate.status(), v1::Estimate::STARTING);
+  EXPECT_THAT(estimate.reason(), ::testing::HasSubstr("several in the map fit"));
+  EXPECT_LT(searcher.searches, 45);
+}
+
+TEST_F(MapStart, DoesNotStartOnPlacesThatHopAbout) {
+  searcher.hop_m = 3.5;
+  EXPECT_EQ(Stand(30).status(), v1::Estimate::STARTING);
+}
+
+TEST_F(MapStart, KeepsTheRoughPositionWhenTheClockIsSet) {
+  Stand(2, false);
+  time_ns += 3'600'000'000'000;
+  EXPECT_NE(Stand(8).status(), v1::Estimate::STARTING);
+}
+
+}  // namespace
+}  // namespace wayfix::test
