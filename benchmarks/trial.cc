@@ -148,7 +148,8 @@ class Runner {
 
 }  // namespace
 
-std::vector<TrialResult> RunTrial(sim::DriveOptions options, const std::vector<Method>& methods) {
+std::vector<TrialResult> RunTrial(const sim::DriveOptions& options,
+                                  const std::vector<Method>& methods) {
   const SceneMap map(options);
   sim::Drive drive(options);
   std::vector<std::unique_ptr<Runner>> runners;

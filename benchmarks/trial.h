@@ -34,6 +34,7 @@ struct TrialResult {
 
 /// Maps a scene, then streams its test pass into a localizer for each method. No log is written.
 /// A method starts by itself, from a position that is 10 m off, unless it is given the start.
-std::vector<TrialResult> RunTrial(sim::DriveOptions options, const std::vector<Method>& methods);
+std::vector<TrialResult> RunTrial(const sim::DriveOptions& options,
+                                  const std::vector<Method>& methods);
 
 }  // namespace wayfix::benchmarks

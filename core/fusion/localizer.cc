@@ -174,10 +174,11 @@ void Localizer::SearchForStart(const SweepView& sweep, Time time, LocalizerOutpu
   initial_ = map_starter_.found();
 }
 
-const char* Localizer::WaitingFor() const {
+std::string Localizer::WaitingFor() const {
   if (initial_) return "waiting for the IMU to reach the time of the initial state";
   const bool searching = matcher_ != nullptr && map_starter_.has_rough_position();
-  return searching ? map_starter_.waiting_for() : starter_.waiting_for();
+  if (!searching) return starter_.waiting_for();
+  return fmt::format("{}; or {}", map_starter_.waiting_for(), starter_.waiting_for());
 }
 
 std::optional<Outcome> Localizer::TakeRawGnss(const v1::GnssRaw& raw, LocalizerOutput& output) {

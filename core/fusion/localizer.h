@@ -2,6 +2,7 @@
 
 #include <map>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "wayfix/fusion/delay_buffer.h"
@@ -86,7 +87,7 @@ class Localizer {
   void Discard(std::vector<Verdict>& verdicts);
   void Restart(std::vector<Verdict>& verdicts);
   void SearchForStart(const SweepView& sweep, Time time, LocalizerOutput& output);
-  const char* WaitingFor() const;
+  std::string WaitingFor() const;
   SweepPrior PriorOf(const ins::FilterState& filter) const;
   void Count(const SweepReport& report);
   void Count(const std::vector<Verdict>& verdicts);

@@ -123,7 +123,7 @@ std::vector<Proposal> WideSearch::Propose(const Overview& sweep, const Overview&
   const int radius = options_.max_radius_m;
   const double step_rad = Radians(options_.heading_step_deg);
   const auto steps =
-      static_cast<int>(std::min(area.heading_rad, std::numbers::pi) / step_rad + 0.5);
+      static_cast<int>(std::lround(std::min(std::numbers::pi, area.heading_rad) / step_rad));
   std::vector<Proposal> proposals;
   std::vector<OffsetCosts> costs;
   OffsetCosts total = {};

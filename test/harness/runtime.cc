@@ -92,9 +92,9 @@ bool Holds(const void* memory, size_t bytes, bool on_device) {
          first + bytes <= entry->first + entry->second.bytes;
 }
 
-cudaError_t Queue(cudaStream_t stream, Work work) {
+cudaError_t Queue(cudaStream_t stream, const Work& work) {
   if (Fails()) return cudaErrorLaunchFailure;
-  (stream->capture ? stream->capture->nodes : stream->queue).push_back(std::move(work));
+  (stream->capture ? stream->capture->nodes : stream->queue).push_back(work);
   return cudaSuccess;
 }
 

@@ -8,6 +8,7 @@
 #include "wayfix/fusion/lidar_input.h"
 #include "wayfix/io/kitti.h"
 #include "wayfix/io/log_reader.h"
+#include "wayfix/lidar/make_plan.h"
 #include "wayfix/street/street.h"
 
 namespace wayfix::test {
@@ -20,7 +21,9 @@ class Pair {
  public:
   Pair(const MatcherOptions& options, const LidarRig& rig, const std::shared_ptr<const Map>& map,
        const BackendFactory& factory)
-      : tested_(options, rig, map, factory), oracle_(options, rig, map, MakeReferenceBackend) {}
+      : plan_(MakePlan(options)),
+        tested_(options, rig, map, factory),
+        oracle_(options, rig, map, MakeReferenceBackend) {}
 
   /// Back ends round differently, so a point on a cell's border may fall on either side. The
   /// tolerances allow for that, and are far below what one cell of offset changes.
@@ -31,7 +34,7 @@ class Pair {
     EXPECT_EQ(actual.status, expected.status);
     EXPECT_EQ(actual.invalid_points, expected.invalid_points);
     EXPECT_NEAR(actual.cells, expected.cells, 2 + 1e-3 * expected.cells);
-    EXPECT_NEAR(actual.intensity_weight, expected.intensity_weight, 0.05);
+    EXPECT_NEAR(actual.intensity_weight, GammaOfOwnCosts(), 1e-3);
     const PoseError difference = Difference(actual.pose, expected.pose);
     EXPECT_LT(difference.horizontal_m, 0.003);
     EXPECT_LT(difference.height_m, 0.001);
@@ -44,6 +47,15 @@ class Pair {
   }
 
  private:
+  /// The weight swings with the few cells that rounding moves, so it is checked against the scalar
+  /// filter on the back end's own costs, which are in turn held to the reference's.
+  float GammaOfOwnCosts() {
+    const std::vector<OffsetCosts> costs = tested_.backend().LatestSearch().costs;
+    std::vector<float> memory(HistogramFilter<SoloTeam>::kGrids * costs.size());
+    HistogramFilter filter(SoloTeam(), plan_.search.side, plan_.histogram, memory.data());
+    return filter.Update(costs.data(), {}).gamma;
+  }
+
   void ExpectSameSearch() {
     const SearchGrids actual = tested_.backend().LatestSearch();
     const SearchGrids expected = oracle_.backend().LatestSearch();
@@ -67,6 +79,7 @@ class Pair {
     EXPECT_LT(moved_belief, 0.05);
   }
 
+  Plan plan_;
   Matcher tested_;
   Matcher oracle_;
   Time time_;

@@ -123,7 +123,9 @@ class Drive::Parts {
 };
 
 Drive::Drive(const DriveOptions& options) {
-  if (!(std::abs(options.latitude_deg) <= 80 && std::abs(options.longitude_deg) <= 180)) {
+  const bool on_earth =
+      std::abs(options.latitude_deg) <= 80 && std::abs(options.longitude_deg) <= 180;
+  if (!on_earth) {
     throw Error("a scene cannot lie at latitude {}, longitude {}", options.latitude_deg,
                 options.longitude_deg);
   }

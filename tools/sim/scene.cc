@@ -36,7 +36,8 @@ Scene MakeScene(std::string_view name, double length_m) {
   if (found == scenes.end()) throw Error("there is no scene named {}", name);
   Scene scene = *found;
   if (length_m == 0) return scene;
-  if (!(length_m >= 10 && length_m <= 1e4)) {
+  const bool in_range = length_m >= 10 && length_m <= 1e4;
+  if (!in_range) {
     throw Error("a scene's length must be between 10 m and 10 km, not {} m", length_m);
   }
   for (Stretch* stretch : {&scene.tunnel, &scene.repaved, &scene.rebuilt}) {
