@@ -104,6 +104,9 @@ TEST_F(Streams, RandomMessagesYieldNothingSenseless) {
   for (int index = 0; index < 3000; ++index) {
     BitWriter message;
     message.Put(12, kTypes[index % kTypes.size()]);
+    // One station throughout, or the decoder would wait for each new one's position.
+    const int type = kTypes[index % kTypes.size()];
+    if (type < 1019 || type > 1070) message.Put(12, 0);
     // MSM needs sparse masks.
     const bool sparse = kTypes[index % kTypes.size()] > 1070;
     for (size_t word = 0, words = random() % 100; word < words; ++word) {
