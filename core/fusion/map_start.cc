@@ -13,6 +13,7 @@ constexpr double kLongestStepS = 0.45;
 /// One search for the place, a second for the velocity, a third with the sweep de-skewed by it, and
 /// one to spare.
 constexpr int kSearchesPerBurst = 4;
+constexpr int kBurstsOnGivenPosition = 7;
 
 const char* Lack(MatchStatus status) {
   switch (status) {
@@ -48,11 +49,16 @@ Motion MapStarter::Guess(Time time) const {
   Eigen::Vector3d force_mps2 = Eigen::Vector3d::Zero();
   for (const ins::ImuSample& sample : samples_) force_mps2 += sample.specific_force_mps2;
   Motion guess{.angular_rate_body_radps = samples_.back().angular_rate_radps};
-  guess.pose.position = fix_ ? std::get<ins::AntennaMeasurement>(fix_->value).position : *given_;
+  // In a street canyon a fix can be further off than the search reaches, so the user's word comes
+  // first. Once that has had its chance the vehicle may have moved on, and the two take turns.
+  const int burst = searches_ / kSearchesPerBurst;
+  const bool use_given = given_ && (!fix_ || burst < kBurstsOnGivenPosition || burst % 2 == 0);
+  guess.pose.position =
+      use_given ? *given_ : std::get<ins::AntennaMeasurement>(fix_->value).position;
   guess.pose.q_enu_body = FromAttitude(
       {.roll_rad = std::atan2(-force_mps2.x(), force_mps2.z()),
        .pitch_rad = std::atan2(force_mps2.y(), std::hypot(force_mps2.x(), force_mps2.z()))});
-  if (fix_ && fix_->velocity) guess.velocity_enu_mps = fix_->velocity->enu_mps;
+  if (!use_given && fix_->velocity) guess.velocity_enu_mps = fix_->velocity->enu_mps;
 
   if (last_ && velocity_enu_mps_ && ToSeconds(time - last_->time) <= kLongestStepS) {
     // The map's tilt is better than that of accelerometers which are speeding up.

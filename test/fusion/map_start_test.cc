@@ -18,9 +18,11 @@ class ScriptedSearcher : public SweepMatcher {
     return {.status = MatchStatus::kTooFewPoints, .pose = prior.pose};
   }
 
-  MatchResult Search(const SweepView& /*sweep*/, Time /*time*/, const Motion& /*guess*/,
+  MatchResult Search(const SweepView& /*sweep*/, Time /*time*/, const Motion& guess,
                      const SearchArea& /*area*/) override {
     ++searches;
+    furthest_guess_m =
+        std::max(furthest_guess_m, EnuOffset(kParkingPlace, guess.pose.position).head<2>().norm());
     return {.status = status, .pose = {Displace(kParkingPlace, {searches % 2 * hop_m, 0, 0})}};
   }
 
@@ -28,6 +30,7 @@ class ScriptedSearcher : public SweepMatcher {
   /// Every other search finds a place this far to the side.
   double hop_m = 0;
   int searches = 0;
+  double furthest_guess_m = 0;
 };
 
 class MapStart : public ::testing::Test {
@@ -75,6 +78,21 @@ TEST_F(MapStart, WaitsWhereThePlaceIsAmbiguousAndSaysSo) {
 TEST_F(MapStart, DoesNotStartOnPlacesThatHopAbout) {
   searcher.hop_m = 3.5;
   EXPECT_EQ(Stand(30).status(), v1::Estimate::STARTING);
+}
+
+TEST_F(MapStart, TriesTheUsersPositionBeforeAFixThatContradictsIt) {
+  searcher.status = MatchStatus::kPoorFit;
+  v1::Frame frame;
+  v1::GnssFix& fix = *frame.mutable_gnss_fix();
+  fix.set_time_ns(time_ns);
+  fix.set_arrival_time_ns(time_ns);
+  *fix.mutable_position() = ToProto(Displace(kParkingPlace, {45, 0, 0}));
+  for (const double value : {4, 0, 0, 0, 4, 0, 0, 0, 4}) fix.add_covariance_enu_m2(value);
+  localizer.Push(frame);
+  Stand(30);
+  EXPECT_LT(searcher.furthest_guess_m, 11);
+  Stand(70);
+  EXPECT_NEAR(searcher.furthest_guess_m, 45, 0.1);
 }
 
 TEST_F(MapStart, KeepsTheRoughPositionWhenTheClockIsSet) {
