@@ -36,10 +36,12 @@ class LocalizeCommand : public ::testing::Test {
 TEST_F(LocalizeCommand, StartsByItselfAndIsScored) {
   const ProgramResult result = Localize({"--set", "fusion.gate.sigmas=4.5"});
   ASSERT_EQ(result.status, 0) << result.err;
-  EXPECT_THAT(EntriesOf(run), ElementsAre("config.txtpb", "summary.json", "sweeps.csv",
-                                          "trajectory.csv", "trajectory.tum"));
+  EXPECT_THAT(EntriesOf(run), ElementsAre("config.txtpb", "fixes.csv", "summary.json", "sweeps.csv",
+                                          "timings.json", "trajectory.csv", "trajectory.tum"));
   EXPECT_THAT(ContentOf(run + "/config.txtpb"), HasSubstr("sigmas: 4.5"));
   EXPECT_EQ(JsonNumber(ContentOf(run + "/summary.json"), "before_start"), 6);
+  EXPECT_EQ(std::ranges::count(ColumnOf(run + "/fixes.csv", "outcome"), "before_start"), 6);
+  EXPECT_NEAR(JsonNumber(ContentOf(run + "/timings.json"), "log_s"), 6, 1e-6);
 
   const std::string score = OutputOf({"eval", run, "--reference", log, "--json"});
   EXPECT_EQ(JsonNumber(score, "scored_rows"), 301 - 59) << "from the sixth fix's arrival on";
@@ -74,6 +76,31 @@ TEST_F(LocalizeCommand, ARowDoesNotDependOnWhatArrivesLater) {
   ASSERT_EQ(Localize().status, 0);
   EXPECT_LT(Trajectory().size(), whole.size());
   EXPECT_TRUE(whole.starts_with(Trajectory()));
+}
+
+TEST_F(LocalizeCommand, GivesEachFixARowWithItsCovariance) {
+  LogReader reader(log);
+  LogWriter writer(log, reader.header());
+  int fixes = 0;
+  for (v1::Frame frame; reader.Next(frame);) {
+    if (frame.has_gnss_fix()) {
+      const std::array covariance_m2{0.04, -0.01, 0.0, -0.01, 0.01, 0.0, 0.0, 0.0, 0.01};
+      auto& stated = *frame.mutable_gnss_fix()->mutable_covariance_enu_m2();
+      stated.Clear();
+      if (++fixes > 1) stated.Add(covariance_m2.begin(), covariance_m2.end());
+    }
+    writer.Write(frame);
+  }
+  writer.Commit();
+  ASSERT_EQ(Localize().status, 0);
+  const std::string table = run + "/fixes.csv";
+  ASSERT_EQ(ColumnOf(table, "time").size(), fixes);
+  EXPECT_EQ(ColumnOf(table, "outcome").front(), "malformed");
+  EXPECT_EQ(ColumnOf(table, "latitude_deg").front(), "");
+  EXPECT_EQ(ColumnOf(table, "sigma_east_m").back(), "0.20000");
+  EXPECT_EQ(ColumnOf(table, "correlation_east_north").back(), "-0.500000");
+  EXPECT_THAT(OutputOf({"report", run}), HasSubstr("report.html"));
+  EXPECT_EQ(Localize().status, 0) << "a report is a part of the run that it replaces";
 }
 
 TEST_F(LocalizeCommand, BadUsageHasStatusTwo) {
@@ -132,6 +159,7 @@ TEST_F(LocalizeCommand, GivesEachSweepARowWithItsFate) {
               ElementsAre("before_start", "no_match", "no_match"));
   EXPECT_THAT(ColumnOf(run + "/sweeps.csv", "match"),
               ElementsAre("", "too_few_points", "too_few_points"));
+  EXPECT_FALSE(std::filesystem::exists(run + "/beliefs.bin"));
   EXPECT_THAT(ContentOf(run + "/summary.json"), HasSubstr(R"("backend": "cpu")"));
   EXPECT_TRUE(FailsWith(Localize({"--map", map, "--sweeps", "7:"}), "takes none of its 3 sweeps"));
   EXPECT_TRUE(FailsWith(Localize({"--map", folder / "none"}), folder / "none"));

@@ -1,1 +1,4 @@
-wayfix_add_module(eval SOURCES score.cc trajectory_reader.cc tum.cc PUBLIC wayfix::geo)
+wayfix_add_module(eval
+  SOURCES beliefs.cc measurement_reader.cc run.cc score.cc timings.cc trajectory_reader.cc tum.cc
+  PUBLIC wayfix::geo
+  PRIVATE nlohmann_json::nlohmann_json)

@@ -45,6 +45,24 @@ double NeesPerDegreeOfFreedom(const TrajectoryRow& row, const Eigen::Vector3d& e
 
 }  // namespace
 
+std::optional<RowError> ErrorOfRow(const TrajectoryRow& row, const Trajectory& reference) {
+  const std::optional<Pose> truth = reference.PoseAt(row.time);
+  if (!truth || row.status == "starting") return std::nullopt;
+
+  const Eigen::Vector3d error_m = EnuOffset(truth->position, row.position);
+  const double heading_rad = ToAttitude(truth->q_enu_body).heading_rad;
+  // Between points of one height: the offset's own horizontal part vanishes at the antipode.
+  Geodetic level = row.position;
+  level.height_m = truth->position.height_m;
+  return RowError{
+      .enu_m = error_m,
+      .horizontal_m = EnuOffset(truth->position, level).norm(),
+      .longitudinal_m = error_m.x() * std::sin(heading_rad) + error_m.y() * std::cos(heading_rad),
+      .lateral_m = error_m.x() * std::cos(heading_rad) - error_m.y() * std::sin(heading_rad),
+      .vertical_m = row.position.height_m - truth->position.height_m,
+      .heading_deg = Degrees(WrapAngle(row.heading_rad - heading_rad))};
+}
+
 Score ScoreRun(std::span<const TrajectoryRow> rows, const Trajectory& reference) {
   Score score{.rows = rows.size()};
   Statistic horizontal;
@@ -58,24 +76,18 @@ Score ScoreRun(std::span<const TrajectoryRow> rows, const Trajectory& reference)
   Statistic inside_bound;
   for (const TrajectoryRow& row : rows) {
     ++score.rows_by_status[row.status];
-    const std::optional<Pose> truth = reference.PoseAt(row.time);
-    if (!truth || row.status == "starting") continue;
+    const std::optional<RowError> error = ErrorOfRow(row, reference);
+    if (!error) continue;
 
-    const Eigen::Vector3d error_m = EnuOffset(truth->position, row.position);
-    const double heading_rad = ToAttitude(truth->q_enu_body).heading_rad;
-    // Between points of one height: the offset's own horizontal part vanishes at the antipode.
-    Geodetic level = row.position;
-    level.height_m = truth->position.height_m;
-    const double horizontal_m = EnuOffset(truth->position, level).norm();
-
+    const double horizontal_m = error->horizontal_m;
     horizontal.Add(horizontal_m);
     if (row.status == "good") good_horizontal.Add(horizontal_m);
-    longitudinal.Add(error_m.x() * std::sin(heading_rad) + error_m.y() * std::cos(heading_rad));
-    lateral.Add(error_m.x() * std::cos(heading_rad) - error_m.y() * std::sin(heading_rad));
-    vertical.Add(row.position.height_m - truth->position.height_m);
-    heading.Add(Degrees(WrapAngle(row.heading_rad - heading_rad)));
+    longitudinal.Add(error->longitudinal_m);
+    lateral.Add(error->lateral_m);
+    vertical.Add(error->vertical_m);
+    heading.Add(error->heading_deg);
     usable.Add(horizontal_m < kUsableErrorM ? 1 : 0);
-    nees.Add(NeesPerDegreeOfFreedom(row, error_m));
+    nees.Add(NeesPerDegreeOfFreedom(row, error->enu_m));
     if (row.horizontal_bound_m) inside_bound.Add(horizontal_m <= *row.horizontal_bound_m ? 1 : 0);
   }
 

@@ -10,6 +10,19 @@
 
 namespace wayfix::eval {
 
+/// How far one row is from the reference. Along and across are by the reference's heading.
+struct RowError {
+  Eigen::Vector3d enu_m;
+  double horizontal_m = 0;
+  double longitudinal_m = 0;  ///< Positive ahead.
+  double lateral_m = 0;       ///< Positive to the right.
+  double vertical_m = 0;
+  double heading_deg = 0;
+};
+
+/// Nothing if the row has no pose, or the reference does not cover its time.
+std::optional<RowError> ErrorOfRow(const TrajectoryRow& row, const Trajectory& reference);
+
 /// How far a run is from its reference. Every row with a pose counts, whatever its status.
 struct Score {
   size_t rows = 0;
@@ -38,5 +51,13 @@ struct Score {
 };
 
 Score ScoreRun(std::span<const TrajectoryRow> rows, const Trajectory& reference);
+
+/// A run beside its reference.
+struct Comparison {
+  Trajectory reference;
+  Score score;
+  /// The run used fixes that are the reference itself, so the score is no measure of accuracy.
+  bool circular = false;
+};
 
 }  // namespace wayfix::eval

@@ -23,10 +23,13 @@ enum Column : size_t {
   kSigmaNorth,
   kCorrelation,  // The columns from here on may be absent.
   kBound,
+  kRoll,
+  kPitch,
 };
-constexpr std::array<std::string_view, 10> kColumnNames{
+constexpr std::array<std::string_view, 12> kColumnNames{
     "time",        "status",       "latitude_deg",  "longitude_deg",          "height_m",
-    "heading_deg", "sigma_east_m", "sigma_north_m", "correlation_east_north", "horizontal_bound_m"};
+    "heading_deg", "sigma_east_m", "sigma_north_m", "correlation_east_north", "horizontal_bound_m",
+    "roll_deg",    "pitch_deg"};
 
 /// Reads the rows under one header.
 class RowParser {
@@ -63,6 +66,8 @@ class RowParser {
     row.sigma_north_m = Number(kSigmaNorth, 1e-9, 1e30);
     if (places_[kCorrelation]) row.correlation_east_north = Number(kCorrelation, -1, 1);
     if (places_[kBound]) row.horizontal_bound_m = Number(kBound, 0, 1e30);
+    if (places_[kRoll]) row.roll_rad = Radians(Number(kRoll, -360, 360));
+    if (places_[kPitch]) row.pitch_rad = Radians(Number(kPitch, -360, 360));
     return row;
   }
 

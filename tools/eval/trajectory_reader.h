@@ -10,7 +10,7 @@
 
 namespace wayfix::eval {
 
-/// What scoring needs of a row of trajectory.csv.
+/// What scoring and the report need of a row of trajectory.csv.
 struct TrajectoryRow {
   Time time;
   /// One of kStatusNames. A row that is "starting" has nothing more.
@@ -19,7 +19,9 @@ struct TrajectoryRow {
   double heading_rad = 0;
   double sigma_east_m = 0;
   double sigma_north_m = 0;
-  /// 0 if the file has no such column.
+  // These three are 0 if the file has no such column.
+  double roll_rad = 0;
+  double pitch_rad = 0;
   double correlation_east_north = 0;
   std::optional<double> horizontal_bound_m;
 };

@@ -1,47 +1,18 @@
 #include "wayfix/cli/eval.h"
 
-#include <spdlog/spdlog.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
-#include "wayfix/base/error.h"
 #include "wayfix/base/file.h"
-#include "wayfix/base/text.h"
+#include "wayfix/cli/compare.h"
 #include "wayfix/eval/run_format.h"
 #include "wayfix/eval/score.h"
 #include "wayfix/eval/tum.h"
-#include "wayfix/io/log_reader.h"
 
 namespace wayfix::cli {
 namespace {
-
-constexpr size_t kMaxSummaryBytes = size_t{1} << 20;
-
-/// What eval needs of summary.json. A trajectory from another program has none.
-struct RunFacts {
-  std::optional<size_t> rows;
-  bool used_gnss = false;
-};
-
-RunFacts ReadRunFacts(const std::filesystem::path& path) {
-  std::error_code ignored;
-  if (!std::filesystem::exists(path, ignored)) return {};
-  const std::string text = ReadTextFile(path, kMaxSummaryBytes);
-  try {
-    const auto summary = nlohmann::ordered_json::parse(text);
-    const auto version = summary.at("format_version").get<size_t>();
-    if (version > eval::kRunFormatVersion) {
-      throw Error("{}: is a run of format version {}, and this wayfix reads up to {}; upgrade it",
-                  path.string(), version, eval::kRunFormatVersion);
-    }
-    RunFacts facts{.rows = summary.at("rows").get<size_t>()};
-    for (const auto& sensor : summary.at("sensors")) facts.used_gnss |= sensor == "gnss";
-    return facts;
-  } catch (const nlohmann::ordered_json::exception&) {
-    throw Error("{}: is cut short, or is not the summary of a run", path.string());
-  }
-}
 
 void WriteReferenceTum(const std::string& path, const std::vector<eval::TrajectoryRow>& rows,
                        const Trajectory& reference) {
@@ -110,35 +81,15 @@ void PrintScoreTable(const eval::Score& score) {
 }  // namespace
 
 void Eval(const EvalArguments& arguments) {
-  std::filesystem::path trajectory = arguments.run;
-  RunFacts facts;
-  std::error_code ignored;
-  if (std::filesystem::is_directory(trajectory, ignored)) {
-    facts = ReadRunFacts(trajectory / eval::kSummaryFile);
-    trajectory /= eval::kTrajectoryFile;
+  const eval::Run run = eval::ReadRun(arguments.run);
+  const auto [reference, score, circular] = CompareWithReference(run, arguments.reference);
+  if (!arguments.reference_tum.empty()) {
+    WriteReferenceTum(arguments.reference_tum, run.rows, reference);
   }
-  const std::vector<eval::TrajectoryRow> rows = eval::ReadTrajectory(trajectory);
-  if (facts.rows && rows.size() < *facts.rows) {
-    throw Error("{}: is cut short: it has {} of the run's {} rows; name the file to score a part",
-                trajectory.string(), rows.size(), *facts.rows);
-  }
-  const LogReader log(arguments.reference);
-  const Trajectory reference = log.ReadReferenceTrajectory();
-  const eval::Score score = eval::ScoreRun(rows, reference);
-  if (score.scored_rows == 0) {
-    throw Error("{}: its reference poses cover none of the times in {}; is it the run's own log?",
-                arguments.reference, trajectory.string());
-  }
-  if (!arguments.reference_tum.empty()) WriteReferenceTum(arguments.reference_tum, rows, reference);
-
-  const bool circular = facts.used_gnss && log.header().fixes_repeat_reference();
   if (arguments.json) {
     PrintScoreJson(score, circular);
   } else {
     PrintScoreTable(score);
-  }
-  if (circular) {
-    spdlog::warn("the run's GNSS fixes are the reference itself: this is no measure of accuracy");
   }
 }
 

@@ -7,9 +7,11 @@
 
 #include "wayfix/base/error.h"
 #include "wayfix/cli/configuration.h"
+#include "wayfix/cli/observed_matcher.h"
 #include "wayfix/cli/open_matcher.h"
 #include "wayfix/cli/progress.h"
 #include "wayfix/cli/run_writer.h"
+#include "wayfix/cli/stopwatch.h"
 #include "wayfix/fusion/health.h"
 #include "wayfix/fusion/lidar_input.h"
 #include "wayfix/fusion/localizer.h"
@@ -70,7 +72,7 @@ InitialState FirstReferenceState(const LogReader& log) {
 }
 
 /// Returns why the last estimate was not good.
-std::string Replay(LogReader& log, Localizer& localizer, RunWriter& run) {
+std::string Replay(LogReader& log, Localizer& localizer, ObservedMatcher* matcher, RunWriter& run) {
   Progress progress("localizing");
   std::string reason = "every IMU sample is malformed";
   for (v1::Frame frame; log.Next(frame);) {
@@ -80,7 +82,11 @@ std::string Replay(LogReader& log, Localizer& localizer, RunWriter& run) {
       run.AddEstimate(*output.estimate);
       reason = output.estimate->reason();
     }
-    if (frame.has_sweep()) run.AddSweep(log.sweep_number(), frame.sweep().time_ns(), output);
+    // Sweeps are selected only where there is a matcher.
+    if (frame.has_sweep()) {
+      run.AddSweep(log.sweep_number(), frame.sweep().time_ns(), output, matcher->TakeWork());
+    }
+    if (frame.has_gnss_fix()) run.AddFix(frame.gnss_fix(), output);
     if (output.rtk) run.AddRtk(frame.gnss_raw().time_ns(), output);
     run.AddVerdicts(output.verdicts);
   }
@@ -130,21 +136,28 @@ void Localize(const LocalizeArguments& arguments) {
   if (arguments.start == "reference") initial = FirstReferenceState(log);
   RunWriter run(arguments.run);
 
-  RunSetup setup{.start = arguments.start, .configuration = FormatConfiguration(configuration)};
+  RunSetup setup{.source = log.header().source(),
+                 .antenna_position_m = FromProto(log.rig().antenna_position_m()),
+                 .start = arguments.start,
+                 .configuration = FormatConfiguration(configuration)};
   std::unique_ptr<Matcher> matcher;
+  std::unique_ptr<ObservedMatcher> observed;
   if (choice.lidar) {
     matcher = OpenMatcher(arguments.map, configuration.lidar, ToLidarRig(log.rig()).value(),
                           arguments.backend);
+    observed = std::make_unique<ObservedMatcher>(*matcher);
     setup.sensors.emplace_back("lidar");
   }
   setup.sensors.emplace_back("imu");
   if (choice.gnss) setup.sensors.emplace_back("gnss");
 
-  Localizer localizer(configuration.fusion, log.rig(), matcher.get(), initial, configuration.rtk);
+  Localizer localizer(configuration.fusion, log.rig(), observed.get(), initial, configuration.rtk);
   if (!arguments.near.empty()) {
     localizer.SetRoughPosition({Radians(arguments.near[0]), Radians(arguments.near[1]), 0});
   }
-  const std::string reason = Replay(log, localizer, run);
+  const Stopwatch stopwatch;
+  const std::string reason = Replay(log, localizer, observed.get(), run);
+  setup.replay_s = stopwatch.Seconds();
   if (run.rows() == 0) {
     const std::string unfixed = Tally(localizer.counts().rtk_reasons);
     throw Error("{}: the localizer never started: {}{}{}", arguments.log, reason,

@@ -2,8 +2,6 @@
 
 #include <spdlog/spdlog.h>
 
-#include <utility>
-
 #include "wayfix/backend/reference_backend.h"
 #include "wayfix/cuda/cuda_backend.h"
 #include "wayfix/simd/cpu_backend.h"
@@ -13,30 +11,29 @@ namespace wayfix::cli {
 std::unique_ptr<Matcher> OpenMatcher(const std::filesystem::path& folder,
                                      const MatcherOptions& options, const LidarRig& rig,
                                      const std::string& backend) {
-  // The matcher keeps the factory for its wide search, whose back end is of the first one's kind.
-  const auto why = std::make_shared<std::string>();
-  const auto make_backend = [=, first = true](const Plan& plan) mutable {
-    const bool is_first = std::exchange(first, false);
-    if (backend == "reference") return MakeReferenceBackend(plan);
-    try {
-      if (backend != "cpu" && why->empty()) return MakeCudaBackend(plan, options.cuda_graph);
-    } catch (const DeviceError& error) {
-      if (!is_first) throw;
-      if (backend == "cuda") throw Error("--backend cuda: {}; use --backend cpu", error.what());
-      *why = fmt::format(", since {}", error.what());
-    }
-    return MakeCpuBackend(plan, options.threads);
+  const auto map = std::make_shared<Map>(folder);
+  const auto open = [&](const BackendFactory& make, const BackendFactory& make_fallback = nullptr,
+                        const std::string& remark = "") {
+    auto matcher = std::make_unique<Matcher>(options, rig, map, make, make_fallback);
+    spdlog::info("back end: {} ({}){}", matcher->backend().name(), matcher->backend().Hardware(),
+                 remark);
+    return matcher;
   };
-  const auto make_fallback = [threads = options.threads, first = true](const Plan& plan) mutable {
-    if (std::exchange(first, false))
-      spdlog::warn("the GPU has failed; going on with the cpu back end");
-    return MakeCpuBackend(plan, threads);
+  const auto cpu = [=](const Plan& plan) { return MakeCpuBackend(plan, options.threads); };
+  const auto cuda = [=](const Plan& plan) { return MakeCudaBackend(plan, options.cuda_graph); };
+  const auto cpu_after_failure = [=](const Plan& plan) {
+    spdlog::warn("the GPU has failed; going on with the cpu back end");
+    return cpu(plan);
   };
-  auto matcher = std::make_unique<Matcher>(options, rig, std::make_shared<Map>(folder),
-                                           make_backend, make_fallback);
-  spdlog::info("back end: {} ({}){}", matcher->backend().name(), matcher->backend().Hardware(),
-               *why);
-  return matcher;
+
+  if (backend == "reference") return open(MakeReferenceBackend);
+  if (backend == "cpu") return open(cpu);
+  try {
+    return open(cuda, cpu_after_failure);
+  } catch (const DeviceError& error) {
+    if (backend == "cuda") throw Error("--backend cuda: {}; use --backend cpu", error.what());
+    return open(cpu, nullptr, fmt::format(", since {}", error.what()));
+  }
 }
 
 }  // namespace wayfix::cli

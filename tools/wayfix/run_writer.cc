@@ -1,5 +1,7 @@
 #include "wayfix/cli/run_writer.h"
 
+#include <sys/resource.h>
+
 #include <algorithm>
 #include <cmath>
 #include <nlohmann/json.hpp>
@@ -20,7 +22,8 @@ constexpr std::string_view kEstimateColumns =
     "correlation_east_north,sigma_heading_deg,horizontal_bound_m";
 constexpr std::string_view kCoverColumns = "match,cells,overlap,invalid_points";
 constexpr std::string_view kMatchColumns =
-    "sigma_east_m,sigma_north_m,shift_east_m,shift_north_m,intensity_weight";
+    "sigma_east_m,sigma_north_m,shift_east_m,shift_north_m,intensity_weight,"
+    "correlation_east_north";
 
 bool IsRunFile(const std::filesystem::path& relative_path) {
   return std::ranges::count(eval::kRunFiles, relative_path.string()) > 0;
@@ -59,9 +62,17 @@ std::string ReportCells(const std::optional<SweepReport>& report) {
                                         match.overlap, match.invalid_points);
   if (match.status != MatchStatus::kMatched) return cover + no_match;
   const Eigen::Vector3d shift_m = EnuOffset(report->prior.position, match.pose.position);
-  return fmt::format("{}{},{:.5f},{:.5f},{:.4f},{:.4f},{:.4f}", cover, PoseCells(match.pose),
-                     std::sqrt(match.covariance(0, 0)), std::sqrt(match.covariance(1, 1)),
-                     shift_m.x(), shift_m.y(), match.intensity_weight);
+  const double sigma_east_m = std::sqrt(match.covariance(0, 0));
+  const double sigma_north_m = std::sqrt(match.covariance(1, 1));
+  return fmt::format("{}{},{:.5f},{:.5f},{:.4f},{:.4f},{:.4f},{:.6f}", cover, PoseCells(match.pose),
+                     sigma_east_m, sigma_north_m, shift_m.x(), shift_m.y(), match.intensity_weight,
+                     match.covariance(0, 1) / (sigma_east_m * sigma_north_m));
+}
+
+uint64_t PeakMemoryBytes() {
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  return uint64_t{1024} * usage.ru_maxrss;
 }
 
 }  // namespace
@@ -78,6 +89,11 @@ RunWriter::RunWriter(const std::filesystem::path& folder)
 
 void RunWriter::AddEstimate(const v1::Estimate& estimate) {
   const Time time = FromUnixNanoseconds(estimate.time_ns());
+  const Duration step = time - previous_estimate_.value_or(time);
+  // A longer step, or one backward, is a jump of the clock and no time that was replayed.
+  if (step > Duration::zero() && step <= Trajectory::kMaxGap) timings_.log_s += ToSeconds(step);
+  previous_estimate_ = time;
+
   std::string cells = EmptyCells(kPoseColumns) + "," + EmptyCells(kEstimateColumns);
   if (estimate.status() != v1::Estimate::STARTING) {
     const Pose pose{FromProto(estimate.position()), FromProto(estimate.q_enu_body())};
@@ -92,21 +108,40 @@ void RunWriter::AddEstimate(const v1::Estimate& estimate) {
   ++rows_by_status_[estimate.status()];
 }
 
-void RunWriter::AddSweep(uint64_t number, int64_t time_ns, const LocalizerOutput& output) {
+void RunWriter::AddSweep(uint64_t number, int64_t time_ns, const LocalizerOutput& output,
+                         const MatcherWork& work) {
+  if (work.match_ms || work.search_ms) {
+    timings_.sweeps.push_back({number, work.match_ms, work.search_ms});
+  }
+  // Where a wide search placed the sweep, the belief is that of a match which it overruled.
+  if (!work.belief.empty() && output.sweep && !output.sweep->searched) {
+    if (!beliefs_) beliefs_.emplace(folder_.staging() / eval::kBeliefsFile, kCellSizeM);
+    beliefs_->Add(number, work.belief);
+  }
   SweepRow row{number, FromUnixNanoseconds(std::max<int64_t>(time_ns, 0)), output.sweep};
   if (output.dropped) row.verdict = Verdict{Sensor::kLidar, row.time, *output.dropped};
   waiting_sweeps_.push_back(row);
   WriteSettledSweeps();
 }
 
+void RunWriter::AddFix(const v1::GnssFix& fix, const LocalizerOutput& output) {
+  if (!fixes_) fixes_.emplace(folder_.staging() / eval::kFixesFile, kFixColumns);
+  fixes_->Add(FromUnixNanoseconds(std::max<int64_t>(fix.time_ns(), 0)),
+              FixCells(fix, output.dropped == Outcome::kMalformed), output.dropped);
+}
+
 void RunWriter::AddRtk(int64_t time_ns, const LocalizerOutput& output) {
-  if (!rtk_) rtk_.emplace(folder_.staging() / eval::kRtkFile);
-  rtk_->Add(FromUnixNanoseconds(time_ns), output);
+  if (!rtk_) rtk_.emplace(folder_.staging() / eval::kRtkFile, kRtkColumns);
+  const RtkReport& report = output.rtk.value();
+  const bool solved = report.solution.quality != gnss::Quality::kNone;
+  rtk_->Add(solved ? gnss::ToUtc(report.solution.time) : FromUnixNanoseconds(time_ns),
+            RtkCells(report), output.dropped);
 }
 
 void RunWriter::AddVerdicts(const std::vector<Verdict>& verdicts) {
   for (const Verdict& verdict : verdicts) {
     if (verdict.sensor == Sensor::kGnssRaw && rtk_) rtk_->Settle(verdict);
+    if (verdict.sensor == Sensor::kGnss && fixes_) fixes_->Settle(verdict);
     if (verdict.sensor != Sensor::kLidar) continue;
     const auto row = std::ranges::find_if(waiting_sweeps_, [&](const SweepRow& waiting) {
       return !waiting.verdict && waiting.time == verdict.time;
@@ -121,6 +156,11 @@ void RunWriter::Commit(const RunSetup& setup, const LocalizerCounts& counts) {
   tum_.Commit();
   sweeps_.Commit();
   if (rtk_) rtk_->Commit();
+  if (fixes_) fixes_->Commit();
+  if (beliefs_) beliefs_->Commit();
+  timings_.replay_s = setup.replay_s;
+  timings_.peak_memory_bytes = PeakMemoryBytes();
+  WriteFile(folder_.staging() / eval::kTimingsFile, eval::FormatTimings(timings_));
   WriteFile(folder_.staging() / eval::kSummaryFile, Summary(setup, counts));
   WriteFile(folder_.staging() / eval::kConfigFile, setup.configuration);
   folder_.Commit();
@@ -140,10 +180,14 @@ void RunWriter::WriteSettledSweeps() {
 std::string RunWriter::Summary(const RunSetup& setup, const LocalizerCounts& counts) const {
   nlohmann::ordered_json json;
   json["format_version"] = eval::kRunFormatVersion;
+  json["source"] = setup.source;
   for (const std::string& sensor : setup.sensors) json["sensors"].push_back(sensor);
   json["start"] = setup.start;
   json["backend"] = nullptr;
   if (!setup.backend.empty()) json["backend"] = setup.backend;
+  for (const double length_m : setup.antenna_position_m) {
+    json["antenna_position_m"].push_back(length_m);
+  }
   json["rows"] = rows_;
   for (const auto& [status, rows] : rows_by_status_) json["rows_by_status"][Name(status)] = rows;
   for (const auto& [sensor, outcomes] : counts.frames) {

@@ -8,18 +8,26 @@
 #include <vector>
 
 #include "wayfix/base/file.h"
-#include "wayfix/cli/rtk_table.h"
+#include "wayfix/cli/gnss_rows.h"
+#include "wayfix/cli/observed_matcher.h"
+#include "wayfix/cli/verdict_table.h"
+#include "wayfix/eval/beliefs.h"
+#include "wayfix/eval/timings.h"
 #include "wayfix/fusion/localizer.h"
 
 namespace wayfix::cli {
 
 /// How a run was made.
 struct RunSetup {
+  /// The log's own words on where it is from.
+  std::string source;
+  Eigen::Vector3d antenna_position_m;
   std::vector<std::string> sensors;
   std::string start;
   /// Empty with no LiDAR.
   std::string backend;
   std::string configuration;
+  double replay_s = 0;
 };
 
 /// Writes the folder of a run as the results come. It appears only when Commit() succeeds.
@@ -29,7 +37,9 @@ class RunWriter {
 
   /// Leaves out the estimates from before the first pose.
   void AddEstimate(const v1::Estimate& estimate);
-  void AddSweep(uint64_t number, int64_t time_ns, const LocalizerOutput& output);
+  void AddSweep(uint64_t number, int64_t time_ns, const LocalizerOutput& output,
+                const MatcherWork& work);
+  void AddFix(const v1::GnssFix& fix, const LocalizerOutput& output);
   /// `output` has an RTK report.
   void AddRtk(int64_t time_ns, const LocalizerOutput& output);
   void AddVerdicts(const std::vector<Verdict>& verdicts);
@@ -55,7 +65,12 @@ class RunWriter {
   OutputFile trajectory_;
   OutputFile tum_;
   OutputFile sweeps_;
-  std::optional<RtkTable> rtk_;  // Absent in a run with no raw GNSS.
+  // Each of these files is made for its first entry.
+  std::optional<VerdictTable> rtk_;
+  std::optional<VerdictTable> fixes_;
+  std::optional<eval::BeliefWriter> beliefs_;
+  eval::Timings timings_;
+  std::optional<Time> previous_estimate_;
   std::optional<Geodetic> origin_;
   uint64_t rows_ = 0;
   std::map<v1::Estimate::Status, uint64_t> rows_by_status_;

@@ -8,6 +8,7 @@
 #include "wayfix/cli/import_csv.h"
 #include "wayfix/cli/import_kitti.h"
 #include "wayfix/cli/localize.h"
+#include "wayfix/cli/report.h"
 
 namespace wayfix::cli {
 namespace {
@@ -102,7 +103,9 @@ void AddLocalize(CLI::App& app) {
                   "By itself, from the map or from motion; or from the first reference pose")
       ->check(CLI::IsMember(Names{"auto", "reference"}))
       ->capture_default_str();
-  command.add_option("--near", arguments->near, "Where to search the map with no GNSS, to 15 m")
+  command
+      .add_option("--near", arguments->near,
+                  "Where to search the map at the start, to 15 m; tried before any fix")
       ->type_name("LATITUDE,LONGITUDE")
       ->delimiter(',')
       ->expected(2)
@@ -129,6 +132,22 @@ void AddEval(CLI::App& app) {
   command.callback([arguments] { Eval(*arguments); });
 }
 
+void AddReport(CLI::App& app) {
+  const auto arguments = std::make_shared<ReportArguments>();
+  CLI::App& command = *app.add_subcommand("report", "Show a run as one HTML page");
+  command.add_option("RUN", arguments->run, "The run's folder")->required();
+  command.add_option("--map", arguments->map, "The map's folder, to draw under the track");
+  command.add_option("--reference", arguments->reference, "A log with poses, to show the errors");
+  command.add_option("-o,--output", arguments->page, "Default: RUN/report.html")->type_name("FILE");
+  command.add_option("--at", arguments->at_s, "The moment shown first, from the run's first row")
+      ->type_name("SECONDS");
+  command.callback([arguments] {
+    const double at_s = arguments->at_s.value_or(0);
+    if (!std::isfinite(at_s) || at_s < 0) throw CLI::ValidationError("--at", "must be 0 or more");
+    Report(*arguments);
+  });
+}
+
 void AddConfig(CLI::App& app) {
   const auto arguments = std::make_shared<ConfigArguments>();
   CLI::App& command = *app.add_subcommand("config", "Print every setting with its value");
@@ -143,6 +162,7 @@ void AddRunCommands(CLI::App& app, CLI::App& import) {
   AddImportCsv(import);
   AddLocalize(app);
   AddEval(app);
+  AddReport(app);
   AddConfig(app);
 }
 

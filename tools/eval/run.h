@@ -1,0 +1,43 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <filesystem>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "wayfix/eval/trajectory_reader.h"
+
+namespace wayfix::eval {
+
+using Tally = std::map<std::string, uint64_t>;
+
+/// A run's summary.json, of any version so far.
+struct RunSummary {
+  uint64_t format_version = 0;
+  uint64_t rows = 0;
+  std::vector<std::string> sensors;
+  std::string backend;  ///< Empty with no LiDAR.
+  /// Counts by sensor and outcome.
+  std::map<std::string, Tally> frames;
+  Tally matches;
+  Tally rtk_qualities;
+  Tally rtk_reasons;
+  uint64_t restarts = 0;
+  // Version 1 has neither of these.
+  std::string source;
+  Eigen::Vector3d antenna_position_m = Eigen::Vector3d::Zero();
+};
+
+struct Run {
+  std::filesystem::path trajectory_path;
+  std::vector<TrajectoryRow> rows;  ///< Never empty.
+  /// A trajectory from another program has none.
+  std::optional<RunSummary> summary;
+};
+
+/// Reads a run's folder, or a trajectory file alone. Throws an Error if it is damaged or too new.
+Run ReadRun(const std::filesystem::path& path);
+
+}  // namespace wayfix::eval

@@ -1,0 +1,28 @@
+#include "wayfix/cli/compare.h"
+
+#include <spdlog/spdlog.h>
+
+#include <algorithm>
+
+#include "wayfix/base/error.h"
+#include "wayfix/io/log_reader.h"
+
+namespace wayfix::cli {
+
+eval::Comparison CompareWithReference(const eval::Run& run, const std::string& log_path) {
+  const LogReader log(log_path);
+  eval::Comparison comparison{.reference = log.ReadReferenceTrajectory()};
+  comparison.score = eval::ScoreRun(run.rows, comparison.reference);
+  if (comparison.score.scored_rows == 0) {
+    throw Error("{}: its reference poses cover none of the times in {}; is it the run's own log?",
+                log_path, run.trajectory_path.string());
+  }
+  const bool used_gnss = run.summary && std::ranges::count(run.summary->sensors, "gnss") > 0;
+  comparison.circular = used_gnss && log.header().fixes_repeat_reference();
+  if (comparison.circular) {
+    spdlog::warn("the run's GNSS fixes are the reference itself: this is no measure of accuracy");
+  }
+  return comparison;
+}
+
+}  // namespace wayfix::cli
