@@ -5,7 +5,7 @@ class LineChart extends TimePlot {
   constructor({ id, title, series, lines, format, mayBeLogarithmic }, choose) {
     super(id, title, choose);
     Object.assign(this, { series, lines, format });
-    const values = series.rows.flatMap((row) => lines.map(({ name }) => row[name] ?? 0));
+    const values = lines.flatMap(({ name }) => series.rows.flatMap((row) => row[name] ?? []));
     values.sort((first, second) => first - second);
     this.low = Math.min(0, 1.05 * values[0]);
     this.high = Math.max(0.001, 1.05 * values.at(-1));

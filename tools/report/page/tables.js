@@ -48,7 +48,7 @@ function showFigures() {
     score && "share_inside_bound" in score && ["Inside the bound", percent(score.share_inside_bound)],
     ["Status good", shareOf(summary.statuses, "good")],
     totalOf(summary.rtk_qualities) > 0 && ["RTK fixed", shareOf(summary.rtk_qualities, "fixed")],
-    timings && ["Times real time", speedOf(timings)],
+    timings && ["Replay speed", speedOf(timings)],
   ];
   for (const [name, value] of figures.filter(Boolean)) {
     byId("figures").append(element("div", "", element("dt", "", name), element("dd", "", value)));

@@ -100,6 +100,8 @@ class Track {
       strokePath(context, points, STATUS_COLOURS[status], 3);
     }
     const barM = roundStep(50 / scale);
+    context.fillStyle = "#141a22c0";
+    context.fillRect(0, height - 32, 20 + barM * scale, 32);
     strokePath(context, [[10, height - 10], [10 + barM * scale, height - 10]], "#fff", 2);
     drawText(context, formatRoundLength(barM), 10, height - 21, "left", "#fff");
     if (placed) this.#drawVehicle(context, pixelOf(estimate), estimate.heading);
