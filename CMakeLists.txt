@@ -15,6 +15,7 @@ include(cmake/Compiler.cmake)
 include(cmake/Cuda.cmake)
 include(cmake/Dependencies.cmake)
 include(cmake/Modules.cmake)
+include(cmake/PrecompiledHeaders.cmake)
 
 add_subdirectory(proto)
 add_subdirectory(core)
@@ -28,3 +29,5 @@ if(WAYFIX_BUILD_TESTS)
   enable_testing()
   add_subdirectory(test)
 endif()
+
+wayfix_share_precompiled_headers()
