@@ -10,5 +10,5 @@ cd build/demo
 ../bin/wayfix report run --map map --reference drive.mcap -o picture.html
 # Chromium's sandbox does not start as root or in most containers, and the page is our own.
 chromium --headless --no-sandbox --disable-gpu --hide-scrollbars --log-level=3 \
-  --window-size=1280,965 --screenshot="$PWD/picture.png" "file://$PWD/picture.html"
+  --window-size=1280,946 --screenshot="$PWD/picture.png" "file://$PWD/picture.html"
 pngquant --force --strip --output ../../docs/report.png picture.png
