@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "wayfix/geo/angle.h"
+#include "wayfix/map/sight_lines.h"
 
 namespace wayfix {
 
@@ -32,14 +33,24 @@ void MapBuilder::Add(const SweepView& sweep, const Motion& motion, const LidarRi
     if (point.kind == LocalPoint::kKept) points.push_back(point);
     if (point.kind == LocalPoint::kInvalid) ++invalid_points_;
   }
-  const std::vector<bool> is_ground = FindGround(points, placement.deskew, options_.ground);
+  const std::vector<float> heights_m = HeightsOverGround(points, placement.deskew, options_.ground);
 
   const Eigen::Vector2d& origin_m = placement.origin.position_m;
+  const Float3& lidar_m = placement.deskew.origin_m;
+  SightLines sight(CellAt(origin_m.x() + lidar_m.x, origin_m.y() + lidar_m.y));
   for (size_t index = 0; index < points.size(); ++index) {
     const Float3& local_m = points[index].position_m;
     const GridIndex cell = CellAt(origin_m.x() + local_m.x, origin_m.y() + local_m.y);
-    tiles_[Tile::Holding(cell)].Add(Tile::Offset(cell), points[index].intensity,
-                                    place.height_m + local_m.z, is_ground[index]);
+    const bool is_ground = std::abs(heights_m[index]) <= options_.ground.tolerance_m;
+    SumsHolding(cell).Add(Tile::Offset(cell), points[index].intensity, place.height_m + local_m.z,
+                          is_ground);
+    if (is_ground) sight.AddGround(cell);
+    if (heights_m[index] > 2 * options_.ground.tolerance_m) sight.AddObstacle(cell);
+  }
+  if (options_.remove_traffic) {
+    for (const auto& [cell, blocked] : sight.Sightings()) {
+      SumsHolding(cell).Vote(Tile::Offset(cell), blocked);
+    }
   }
   sweeps_ += 1;
   points_ += points.size();
@@ -62,7 +73,7 @@ void MapBuilder::Write(MapWriter& writer, const std::function<void(double)>& on_
   if (points_ == 0) throw Error("no sweep has a point within range, so there is nothing to map");
   double done = 0;
   for (const auto& [index, sums] : tiles_) {
-    writer.Add(index, sums.Statistics());
+    if (sums.has_points()) writer.Add(index, sums.Statistics());
     if (on_progress) on_progress(++done / tiles_.size());
   }
   writer.Commit(*grid_, sweeps_, points_);

@@ -14,11 +14,13 @@ namespace wayfix {
 struct MapOptions {
   PointOptions points;
   GroundOptions ground;
+  bool remove_traffic = true;
 
   template <typename Visitor>
   void Describe(Visitor& visit) {
     visit("points", points);
     visit("ground", ground);
+    visit("remove_traffic", remove_traffic);
   }
 };
 
@@ -39,6 +41,7 @@ class MapBuilder {
   uint64_t invalid_points() const { return invalid_points_; }
 
  private:
+  TileSums& SumsHolding(GridIndex cell) { return tiles_[Tile::Holding(cell)]; }
   void ParkTilesFarFrom(GridIndex tile);
 
   MapOptions options_;

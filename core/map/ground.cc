@@ -35,7 +35,7 @@ void LimitSlope(std::vector<float>& heights_m, int side, float rise_m) {
 
 }  // namespace
 
-std::vector<bool> FindGround(std::span<const LocalPoint> points, const Deskew& deskew,
+std::vector<float> HeightsOverGround(std::span<const LocalPoint> points, const Deskew& deskew,
                              const GroundOptions& options) {
   const int half_side = static_cast<int>(deskew.max_range_m / kPatchSizeM) + 3;
   const int side = 2 * half_side;
@@ -55,13 +55,11 @@ std::vector<bool> FindGround(std::span<const LocalPoint> points, const Deskew& d
   std::ranges::transform(lowest, ground_m.begin(), [](const auto& patch) { return patch.back(); });
   LimitSlope(ground_m, side, static_cast<float>(options.max_slope) * kPatchSizeM);
 
-  std::vector<bool> is_ground;
-  is_ground.reserve(points.size());
-  for (const LocalPoint& point : points) {
-    const float clearance_m = Dot(point.position_m, deskew.body_up) - ground_m[patch_of(point)];
-    is_ground.push_back(std::abs(clearance_m) <= options.tolerance_m);
-  }
-  return is_ground;
+  std::vector<float> heights_m(points.size());
+  std::ranges::transform(points, heights_m.begin(), [&](const LocalPoint& point) {
+    return Dot(point.position_m, deskew.body_up) - ground_m[patch_of(point)];
+  });
+  return heights_m;
 }
 
 }  // namespace wayfix

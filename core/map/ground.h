@@ -20,10 +20,10 @@ struct GroundOptions {
   }
 };
 
-/// Tells which of one sweep's kept points lie on the ground: the highest surface that stays under
-/// the points and is nowhere steeper than `max_slope` against the body's plane. It passes under
+/// The height of each of one sweep's kept points over the ground: the highest surface that stays
+/// under the points and is nowhere steeper than `max_slope` against the body's plane. It passes under
 /// cars and walls, and needs no mounting height.
-std::vector<bool> FindGround(std::span<const LocalPoint> points, const Deskew& deskew,
+std::vector<float> HeightsOverGround(std::span<const LocalPoint> points, const Deskew& deskew,
                              const GroundOptions& options);
 
 }  // namespace wayfix

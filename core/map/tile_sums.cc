@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <cmath>
 #include <cstring>
-#include <limits>
+
 
 #include "wayfix/base/compression.h"
+#include "wayfix/map/sight_lines.h"
+#include "wayfix/sweep/host_device.h"
 
 namespace wayfix {
 namespace {
@@ -15,7 +17,7 @@ constexpr double kIntensitySteps = 16;
 
 /// The standard deviation of integers. Their squares are first moved to be about the mean, in
 /// exact modular arithmetic, so that a high altitude costs no precision.
-double Sigma(uint32_t count, int64_t sum, uint64_t sum_of_squares) {
+double Sigma(int64_t count, int64_t sum, uint64_t sum_of_squares) {
   const int64_t centre = sum / count;
   const int64_t remainder = sum - centre * count;
   const uint64_t about_centre =
@@ -24,26 +26,37 @@ double Sigma(uint32_t count, int64_t sum, uint64_t sum_of_squares) {
   return std::sqrt(std::max(0.0, static_cast<double>(about_centre) / count - mean * mean));
 }
 
+constexpr int kPatchesPerSide = Tile::kSide / SightLines::kPatchCells;
+
+int PatchOf(int offset) {
+  return offset / Tile::kSide / SightLines::kPatchCells * kPatchesPerSide +
+         offset % Tile::kSide / SightLines::kPatchCells;
+}
+
 }  // namespace
+
+TileSums::Moments TileSums::Moments::operator+(const Moments& other) const {
+  return {count + other.count, intensity + other.intensity,
+          intensity_squared + other.intensity_squared, altitude_mm + other.altitude_mm,
+          altitude_squared_mm2 + other.altitude_squared_mm2};
+}
 
 void TileSums::Add(int offset, float intensity, double altitude_m, bool is_ground) {
   if (cells_.empty()) {
     cells_ = Unparked();
     parked_ = std::string();
   }
-  CellSums& cell = cells_[offset];
-  if (cell.count == std::numeric_limits<uint32_t>::max()) return;
   const auto steps = static_cast<uint64_t>(std::lrint(intensity * kIntensitySteps));
   const int64_t altitude_mm = std::llrint(altitude_m * 1000);
-  cell.count += 1;
-  cell.intensity += steps;
-  cell.intensity_squared += steps * steps;
-  cell.altitude_mm += altitude_mm;
-  cell.altitude_squared_mm2 += static_cast<uint64_t>(altitude_mm * altitude_mm);
-  if (is_ground) {
-    cell.ground_count += 1;
-    cell.ground_mm += altitude_mm;
-  }
+  Moments& sums = is_ground ? cells_[offset].ground : cells_[offset].others;
+  sums = sums + Moments{1, steps, steps * steps, altitude_mm,
+                        static_cast<uint64_t>(altitude_mm * altitude_mm)};
+  has_points_ = true;
+}
+
+void TileSums::Vote(int offset, bool blocked) {
+  votes_.resize(Square(kPatchesPerSide));
+  ++(blocked ? votes_[PatchOf(offset)].blocked : votes_[PatchOf(offset)].clear);
 }
 
 void TileSums::Park() {
@@ -64,26 +77,30 @@ std::vector<TileSums::CellSums> TileSums::Unparked() const {
   return cells;
 }
 
-Cell TileSums::StatisticsOf(const CellSums& sums) {
-  if (sums.count == 0) return {};
-  const auto intensity = static_cast<int64_t>(sums.intensity);
-  Cell cell{
-      .count = static_cast<uint16_t>(std::min<uint32_t>(sums.count, UINT16_MAX)),
-      .intensity = static_cast<uint8_t>(std::lround(intensity / kIntensitySteps / sums.count)),
-      .intensity_sigma = static_cast<uint8_t>(
-          std::lround(Sigma(sums.count, intensity, sums.intensity_squared) / kIntensitySteps)),
-      .altitude_m = static_cast<float>(1e-3 * sums.altitude_mm / sums.count),
-      .altitude_sigma_m = static_cast<float>(
-          1e-3 * Sigma(sums.count, sums.altitude_mm, sums.altitude_squared_mm2))};
-  if (sums.ground_count > 0) {
-    cell.ground_m = static_cast<float>(1e-3 * sums.ground_mm / sums.ground_count);
-  }
+Cell TileSums::StatisticsOf(const Moments& all, const Moments& ground) {
+  if (all.count == 0) return {};
+  const auto count = static_cast<int64_t>(all.count);
+  const auto intensity = static_cast<int64_t>(all.intensity);
+  Cell cell{.count = static_cast<uint16_t>(std::min<int64_t>(count, UINT16_MAX)),
+            .intensity = static_cast<uint8_t>(std::lround(intensity / kIntensitySteps / count)),
+            .intensity_sigma = static_cast<uint8_t>(
+                std::lround(Sigma(count, intensity, all.intensity_squared) / kIntensitySteps)),
+            .altitude_m = static_cast<float>(1e-3 * all.altitude_mm / count),
+            .altitude_sigma_m =
+                static_cast<float>(1e-3 * Sigma(count, all.altitude_mm, all.altitude_squared_mm2))};
+  if (ground.count > 0) cell.ground_m = static_cast<float>(1e-3 * ground.altitude_mm / ground.count);
   return cell;
 }
 
 Tile TileSums::Statistics() const {
+  const std::vector<CellSums> cells = Unparked();
   Tile tile;
-  std::ranges::transform(Unparked(), tile.cells.begin(), StatisticsOf);
+  for (int offset = 0; offset < Tile::kCells; ++offset) {
+    const auto& [ground, others] = cells[offset];
+    const Votes votes = votes_.empty() ? Votes{} : votes_[PatchOf(offset)];
+    const bool only_traffic = votes.blocked > 0 && votes.clear > votes.blocked;
+    tile.cells[offset] = StatisticsOf(only_traffic ? ground : ground + others, ground);
+  }
   return tile;
 }
 
