@@ -1,12 +1,16 @@
 // The tables of Wan et al. 2018, and the checks of honest uncertainty, on simulated drives.
 //
-// Usage: scenes_benchmark [--seed N] [--share OF_EACH_LENGTH] [--defaults-only] [SCENE...]
+// Usage: scenes_benchmark [--seed N] [--share OF_EACH_LENGTH] [--beams N] [--jobs N]
+//                         [--consumer-imu] [--defaults-only] [SCENE...]
 
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
+#include <future>
 #include <map>
+#include <thread>
 
 #include "trial.h"
 #include "wayfix/base/text.h"
@@ -28,6 +32,7 @@ Method PapersMethod(std::string name, bool heading, double intensity_weight, boo
                      .fit_altitude = false,
                      .fit_gain = false,
                      .refine = false};
+  lidar.search.same_surface_m = 10;
   lidar.histogram.adaptive_weight = adaptive;
   lidar.histogram.intensity_weight = intensity_weight;
   lidar.histogram.covariance_from_posterior = true;
@@ -116,58 +121,117 @@ void PrintSceneRow(const std::string& scene, const std::string& method, const Tr
       scene, method, Seconds(result.start_s), score.horizontal_rms_m, score.horizontal_max_m,
       score.nees, 100 * score.share_inside_bound.value_or(0), 100 * good_rows / score.rows,
       score.good_horizontal_max_m.value_or(0), result.resets, 100 * result.fixed_share);
-  static_cast<void>(std::fflush(stdout));
 }
 
-void Run(const std::vector<std::string>& arguments) {
-  sim::DriveOptions options{.seed = 1001};
+/// Over every scene: the checks of honest uncertainty.
+void PrintHonesty(const Results& results, const std::string& method) {
+  double rows = 0;
+  double nees = 0;
+  double inside = 0;
+  double worst_good_m = 0;
+  for (const auto& [scene, methods] : results) {
+    const eval::Score& score = methods.at(method).score;
+    if (score.scored_rows == 0) continue;
+    rows += score.scored_rows;
+    nees += score.scored_rows * score.nees;
+    inside += score.scored_rows * score.share_inside_bound.value_or(0);
+    worst_good_m = std::max(worst_good_m, score.good_horizontal_max_m.value_or(0));
+  }
+  fmt::print("{}: {:.3f} % inside the bound, mean NEES {:.2f}, at worst {:.3f} m while good.\n",
+             method, 100 * inside / rows, nees / rows, worst_good_m);
+}
+
+struct Arguments {
+  sim::DriveOptions drive{.seed = 2001};
   double share = 1;
+  unsigned jobs = std::thread::hardware_concurrency();
   bool defaults_only = false;
   std::vector<std::string> scenes;
-  for (auto word = arguments.begin(); word != arguments.end(); ++word) {
+
+  sim::Scene Scene(const std::string& name) const {
+    return sim::MakeScene(name, share * sim::MakeScene(name).length_m);
+  }
+};
+
+Arguments ParseArguments(const std::vector<std::string>& words) {
+  Arguments arguments;
+  for (auto word = words.begin(); word != words.end(); ++word) {
     const auto number = [&] {
-      const auto value = ++word == arguments.end() ? std::nullopt : ParseNumber(*word);
-      if (!value || *value < 0) throw Error("{} needs a number", *(word - 1));
+      const auto value = ++word == words.end() ? std::nullopt : ParseNumber(*word);
+      if (!value || *value < 0 || *value > 1e9) throw Error("{} needs a number", *(word - 1));
       return *value;
     };
     if (*word == "--seed") {
-      options.seed = static_cast<uint64_t>(number());
+      arguments.drive.seed = static_cast<uint64_t>(number());
     } else if (*word == "--share") {
-      share = number();
+      arguments.share = number();
+    } else if (*word == "--beams") {
+      arguments.drive.beams = static_cast<int>(number());
+    } else if (*word == "--jobs") {
+      arguments.jobs = static_cast<unsigned>(number());
+    } else if (*word == "--consumer-imu") {
+      arguments.drive.consumer_imu = true;
     } else if (*word == "--defaults-only") {
-      defaults_only = true;
+      arguments.defaults_only = true;
     } else {
-      scenes.push_back(sim::MakeScene(*word).name);
+      arguments.scenes.push_back(sim::MakeScene(*word).name);
     }
   }
-  if (scenes.empty()) scenes = sim::SceneNames();
+  if (arguments.scenes.empty()) arguments.scenes = sim::SceneNames();
+  return arguments;
+}
 
+/// Each job takes the next scene that is waiting.
+Results DriveScenes(const Arguments& arguments) {
+  std::atomic<size_t> next = 0;
+  const auto job = [&] {
+    Results results;
+    for (size_t turn = next++; turn < arguments.scenes.size(); turn = next++) {
+      const std::string& scene = arguments.scenes[turn];
+      fmt::print(stderr, "driving {}\n", scene);
+      sim::DriveOptions options = arguments.drive;
+      options.scene = arguments.Scene(scene);
+      const std::vector<Method> methods = MethodsFor(scene, arguments.defaults_only);
+      const std::vector<TrialResult> trial = RunTrial(options, methods);
+      for (size_t index = 0; index < methods.size(); ++index) {
+        results[scene][methods[index].name] = trial[index];
+      }
+    }
+    return results;
+  };
+  std::vector<std::future<Results>> jobs(
+      std::clamp<size_t>(arguments.jobs, 1, arguments.scenes.size()));
+  for (auto& started : jobs) started = std::async(std::launch::async, job);
+  Results results;
+  for (auto& started : jobs) results.merge(started.get());
+  return results;
+}
+
+void Run(const Arguments& arguments) {
+  const Results results = DriveScenes(arguments);
   fmt::print(
       "| Scene | Sensors | Start | RMS | Max | NEES | In bound | Good | Max while good | Resets | "
       "RTK fixed |\n|---|---|---|---|---|---|---|---|---|---|---|\n");
-  Results results;
   double length_m = 0;
-  for (const std::string& scene : scenes) {
-    options.scene = sim::MakeScene(scene, share * sim::MakeScene(scene).length_m);
-    length_m += options.scene.length_m;
-    const std::vector<Method> methods = MethodsFor(scene, defaults_only);
-    const std::vector<TrialResult> trial = RunTrial(options, methods);
-    for (size_t index = 0; index < methods.size(); ++index) {
-      results[scene][methods[index].name] = trial[index];
-      if (index < 2) PrintSceneRow(scene, methods[index].name, trial[index]);
+  for (const std::string& scene : arguments.scenes) {
+    length_m += arguments.Scene(scene).length_m;
+    for (const char* method : {kTwoSystems, kThreeSystems}) {
+      PrintSceneRow(scene, method, results.at(scene).at(method));
     }
   }
-  PrintPapersTables(results);
+  fmt::print("\n");
+  for (const char* method : {kTwoSystems, kThreeSystems}) PrintHonesty(results, method);
   if (results.contains("tunnel")) {
-    auto& tunnel = results["tunnel"];
+    const auto& tunnel = results.at("tunnel");
     fmt::print(
-        "\nIn the tunnel, at worst {:.3f} m. First RTK fix after it: {} with the INS's aid, {} "
+        "In the tunnel, at worst {:.3f} m. First RTK fix after it: {} with the INS's aid, {} "
         "without.\n",
-        tunnel[kThreeSystems].tunnel_max_m, Seconds(tunnel[kThreeSystems].refix_s),
-        Seconds(tunnel[kUnaided].refix_s));
+        tunnel.at(kThreeSystems).tunnel_max_m, Seconds(tunnel.at(kThreeSystems).refix_s),
+        Seconds(tunnel.at(kUnaided).refix_s));
   }
+  PrintPapersTables(results);
   fmt::print("\nSimulated: {:.1f} km, seed {}. Errors are horizontal, in metres.\n", length_m / 1e3,
-             options.seed);
+             arguments.drive.seed);
 }
 
 }  // namespace
@@ -175,7 +239,7 @@ void Run(const std::vector<std::string>& arguments) {
 
 int main(int argc, char** argv) {
   try {
-    wayfix::benchmarks::Run({argv + 1, argv + argc});
+    wayfix::benchmarks::Run(wayfix::benchmarks::ParseArguments({argv + 1, argv + argc}));
     return 0;
   } catch (const std::exception& error) {
     static_cast<void>(std::fprintf(stderr, "%s\n", error.what()));

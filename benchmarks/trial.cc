@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <memory>
 
-#include "wayfix/cli/progress.h"
 #include "wayfix/eval/run_format.h"
 #include "wayfix/fusion/lidar_input.h"
 #include "wayfix/fusion/localizer.h"
@@ -35,12 +34,11 @@ class SceneMap {
     const Trajectory survey = ReferenceOf(drive, 10'000'000);
     const LidarRig rig = ToLidarRig(drive.Header().rig()).value();
     MapBuilder builder;
-    cli::Progress progress("mapping " + options.scene.name);
+
     for (v1::Frame frame; drive.Next(frame);) {
       const Time time = FromUnixNanoseconds(frame.sweep().time_ns());
       builder.Add(ViewOf(frame.sweep()).value(),
                   survey.MotionAt(time, std::chrono::milliseconds(100)).value(), rig);
-      progress.Update(drive.share_done());
     }
     MapWriter writer(folder_);
     builder.Write(writer);
@@ -55,8 +53,8 @@ class SceneMap {
   std::shared_ptr<const Map> Open() const { return std::make_shared<Map>(folder_); }
 
  private:
-  std::filesystem::path folder_ =
-      std::filesystem::temp_directory_path() / fmt::format("wayfix-scene-{}", getpid());
+  std::filesystem::path folder_ = std::filesystem::temp_directory_path() /
+                                  fmt::format("wayfix-scene-{}-{}", getpid(), gettid());
 };
 
 eval::TrajectoryRow ToRow(const v1::Estimate& estimate) {
@@ -157,10 +155,9 @@ std::vector<TrialResult> RunTrial(const sim::DriveOptions& options,
   for (const Method& method : methods) {
     runners.push_back(std::make_unique<Runner>(method, drive, options.scene.tunnel, map));
   }
-  cli::Progress progress("driving " + options.scene.name);
+
   for (v1::Frame frame; drive.Next(frame);) {
     for (const auto& runner : runners) runner->Push(frame);
-    progress.Update(drive.share_done());
   }
   const Trajectory truth = ReferenceOf(drive, 5'000'000);
   std::vector<TrialResult> results;

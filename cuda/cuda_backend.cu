@@ -52,7 +52,7 @@ class CudaBackend : public Backend {
  private:
   void RunEmptySweep() {
     const std::vector<window::BlockIndex> no_blocks;
-    Register({}, {}, {nullptr, nullptr, &no_blocks});
+    Register({}, {}, {nullptr, &no_blocks});
   }
 
   void Load(const SweepView& sweep, const Request& request, const window::View& map) final {

@@ -1,48 +1,58 @@
 #pragma once
 
+#include <algorithm>
+
 #include "wayfix/backend/map_window.h"
 #include "wayfix/cuda/resources.cuh"
 
 namespace wayfix::gpu {
 
-/// On the device a texel is one word, so that it takes one load: the weight in the lowest byte, the
-/// intensity in the next, and the altitude in the high half. An empty texel is 0.
+/// On the device a texel is a word of four bytes, which a dot product picks from. From the lowest,
+/// they are 1 if it is occupied, its weight, its intensity and its relief.
 struct PackedTexels {
-  /// After the window come enough empty texels for a whole search.
-  static constexpr uint32_t kEmptyStart = window::kStorageSize;
-  static constexpr uint32_t kSize = kEmptyStart + window::kRepeatedSlots;
+  /// After the window come enough words of 0 for a whole search.
+  static constexpr uint32_t kZerosStart = window::kStorageSize;
+  static constexpr uint32_t kSize = kZerosStart + window::kRepeatedSlots;
 
   const uint32_t* words;
 
-  static uint32_t Pack(Texel texel) {
-    if (texel.weight == 0) return 0;
-    return texel.weight | uint32_t{texel.intensity} << 8 | uint32_t{texel.altitude_cm} << 16;
+  __device__ static uint32_t Pack(Texel texel) {
+    return (texel.weight != 0 ? 1U : 0U) | uint32_t{texel.weight} << 8 |
+           uint32_t{texel.intensity} << 16 | uint32_t{texel.relief} << 24;
   }
 
-  __device__ Texel operator[](uint32_t index) const {
+  __device__ Texel TexelAt(uint32_t index) const {
     const uint32_t word = __ldg(words + index);
-    return {static_cast<uint8_t>(word), static_cast<uint8_t>(word >> 8),
-            static_cast<uint16_t>(word >> 16)};
+    return {static_cast<uint8_t>(word >> 8), static_cast<uint8_t>(word >> 16),
+            static_cast<uint8_t>(word >> 24)};
+  }
+
+  __device__ uint16_t GroundAt(uint32_t index) const {
+    return static_cast<uint16_t>(__ldg(words + index));
   }
 };
 
 struct StagedBlock {
   window::BlockIndex index;
-  uint32_t words[TexelBlock::kSize];
+  uint16_t slots[TexelBlock::kSize];
 };
 
 /// One CUDA block writes one block of the map into the window.
 __global__ void PlaceBlocks(const StagedBlock* blocks, uint32_t* window_words) {
   const StagedBlock& block = blocks[blockIdx.x];
-  for (int level = 0; level < window::kLevels; ++level) {
+  for (int layer = 0; layer < window::kLayers; ++layer) {
+    const int level = window::LevelOf(layer);
     const int side = window::kBlockSide >> level;
-    const uint32_t* const source =
-        block.words + window::PyramidStart(TexelBlock::kFirstLevelSize, level);
-    uint32_t* const target = window_words + window::LevelStart(level);
+    const uint16_t* const source =
+        block.slots + window::PyramidStart(TexelBlock::kFirstLevelSize, layer);
+    uint32_t* const target = window_words + window::LayerStart(layer);
     for (int cell = threadIdx.x; cell < side * side; cell += blockDim.x) {
       const uint32_t slot = window::Slot(block.index, level, cell % side, cell / side);
-      target[slot] = source[cell];
-      if (slot < window::RepeatedSlots(level)) target[window::Slots(level) + slot] = source[cell];
+      const uint32_t word = layer == window::kGroundLayer
+                                ? source[cell]
+                                : PackedTexels::Pack(Texel::Unpacked(source[cell]));
+      target[slot] = word;
+      if (slot < window::RepeatedSlots(level)) target[window::Slots(level) + slot] = word;
     }
   }
 }
@@ -72,14 +82,13 @@ class DeviceMap {
 
   static void Gather(const window::View& map, window::BlockIndex index, StagedBlock& block) {
     block.index = index;
-    uint32_t* word = block.words;
-    for (int level = 0; level < window::kLevels; ++level) {
+    uint16_t* next = block.slots;
+    for (int layer = 0; layer < window::kLayers; ++layer) {
+      const int level = window::LevelOf(layer);
       const int side = window::kBlockSide >> level;
       for (int row = 0; row < side; ++row) {
-        const uint32_t first = window::LevelStart(level) + window::Slot(index, level, 0, row);
-        for (int column = 0; column < side; ++column) {
-          *word++ = PackedTexels::Pack(map[first + column]);
-        }
+        const uint32_t first = window::LayerStart(layer) + window::Slot(index, level, 0, row);
+        next = std::copy_n(map.slots + first, side, next);
       }
     }
   }

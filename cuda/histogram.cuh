@@ -36,7 +36,7 @@ __global__ void __launch_bounds__(kHistogramThreads, 1)
                     OffsetCosts* costs, float* memory, Job* job) {
   for (int index = threadIdx.x; index < Square(search.side); index += kHistogramThreads) {
     costs[index] = {IntensityUnit(search) * static_cast<float>(sums[index].intensity),
-                    1e-4F * static_cast<float>(sums[index].altitude_cm2),
+                    Square(search.relief_step_m) * static_cast<float>(sums[index].relief),
                     static_cast<float>(sums[index].overlap)};
   }
   __syncthreads();

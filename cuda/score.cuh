@@ -18,15 +18,18 @@ constexpr int kScoreThreads = kStripsPerBlock * kScoreGroups;
 constexpr int kChunkCells = 128;
 constexpr int kChunkBlocks = 128;
 
-/// The overlap is counted above the altitude's sum, which saves an addition for every term.
+/// A thread counts the overlap by adding whole texels, whose lowest bytes must not carry.
+static_assert(kChunkCells / kScoreGroups < 256);
+/// Between the groups it rides above the relief's sum.
 constexpr int kOverlapShift = 24;
-static_assert(kChunkCells * 255 * 255 < 1 << kOverlapShift && kChunkCells < 256);
+static_assert(kChunkCells * Texel::kTopRelief * Texel::kTopRelief < 1 << kOverlapShift &&
+              kChunkCells < 256);
 constexpr uint32_t kLargestIntensityTerm = 255 * 255 * 2 * Texel::kFullWeight;
 static_assert(kLargestIntensityTerm <= UINT32_MAX / kChunkCells);
 
 struct OffsetSums {
   unsigned long long intensity;  ///< Of squared difference times texel weights.
-  unsigned long long altitude_cm2;
+  unsigned long long relief;     ///< Of squared difference in steps.
   unsigned long long overlap;
 };
 
@@ -34,29 +37,40 @@ struct OffsetSums {
 struct alignas(16) ChunkCell {
   uint32_t first_slot;
   uint32_t minus_intensity;
-  uint32_t weight;
-  uint32_t minus_altitude;  ///< In the high half, as a texel's is.
+  uint32_t minus_relief;
+  /// Its dot product with a texel is the sum of both weights, or 0 if the texel is empty.
+  uint32_t weights;
 };
 
-/// The most that one cell adds to each sum.
 struct TermLimits {
-  uint32_t intensity;
-  uint32_t altitude_cm2;
+  uint32_t intensity;  ///< The most that one cell adds.
+  uint32_t same_surface;
 };
 
-/// One term each of equations 6 and 7. A dot product with a one-hot vector picks a byte out of the
-/// texel and adds to it in a single instruction.
-__device__ __forceinline__ void Compare(const ChunkCell& seen, uint32_t mapped, uint32_t minus_rise,
-                                        TermLimits limits, uint32_t& intensity,
-                                        uint32_t& altitude_and_overlap) {
-  const uint32_t difference = __dp4a(mapped, 0x100U, seen.minus_intensity);
-  const uint32_t weight = __dp4a(mapped, 0x1U, seen.weight);
-  const int rise_cm = static_cast<int>(mapped + seen.minus_altitude + minus_rise) >> 16;
-  if (mapped != 0) {
-    intensity += Lesser(difference * difference * weight, limits.intensity);
-    altitude_and_overlap +=
-        Lesser<uint32_t>(rise_cm * rise_cm, limits.altitude_cm2) + (1U << kOverlapShift);
+/// A thread's sums at one offset.
+struct TermSums {
+  uint32_t intensity;
+  uint32_t relief;
+  uint32_t texels;
+
+  /// One term each of equations 6 and 7. A dot product with a one-hot vector picks a byte out of
+  /// the texel and adds to it in a single instruction.
+  __device__ __forceinline__ void Add(const ChunkCell& seen, uint32_t mapped, TermLimits limits) {
+    const uint32_t rise_squared = Square(__dp4a(mapped, 1U << 24, seen.minus_relief));
+    const uint32_t compared = rise_squared <= limits.same_surface ? mapped : 0;
+    const uint32_t difference = __dp4a(mapped, 1U << 16, seen.minus_intensity);
+    intensity += Lesser(Square(difference) * __dp4a(compared, seen.weights, 0U), limits.intensity);
+    relief += rise_squared;
+    texels += compared;
   }
+};
+
+__device__ inline ChunkCell ToChunkCell(const SearchCell& cell) {
+  // A cell that takes no part is laid on zeros, where it adds nothing. That spares the loop a
+  // branch.
+  if (cell.texel.weight == 0) return {PackedTexels::kZerosStart, 0, 0, 0};
+  return {cell.first_slot, 0U - cell.texel.intensity, 0U - cell.texel.relief,
+          cell.texel.weight | 1U << 8};
 }
 
 /// blockIdx.x strides over the chunks, and blockIdx.y chooses the strips.
@@ -72,43 +86,31 @@ __global__ void __launch_bounds__(kScoreThreads, 3)
   const int first_row = strip / search.side * kStripRows;
   const uint32_t strip_offset = first_row < search.side ? first_row * window::kPitch + column : 0;
   const unsigned count = job->registration.cells;
-  uint32_t minus_rise[kStripRows];
-#pragma unroll
-  for (int row = 0; row < kStripRows; ++row) {
-    const int rise_cm =
-        GradeRiseCm(job->registration.correction, search.side, column, first_row + row);
-    minus_rise[row] = static_cast<uint32_t>(-rise_cm) << 16;
-  }
 
   for (unsigned first = blockIdx.x * kChunkCells; first < count; first += gridDim.x * kChunkCells) {
     if (threadIdx.x < kChunkCells) {
       const unsigned index = first + threadIdx.x;
-      const SearchCell cell = index < count ? ToSearchCell(cells[index], job->request,
-                                                           job->registration.correction, search)
-                                            : SearchCell{};
-      // A cell that takes no part is laid on empty texels, which spares the loop a branch.
-      chunk[threadIdx.x] = {cell.texel.weight != 0 ? cell.first_slot : PackedTexels::kEmptyStart,
-                            0U - cell.texel.intensity, cell.texel.weight,
-                            (0U - cell.texel.altitude_cm) << 16};
+      chunk[threadIdx.x] =
+          ToChunkCell(index < count ? ToSearchCell(cells[index], map, job->request,
+                                                   job->registration.correction, search)
+                                    : SearchCell{});
     }
     __syncthreads();
 
-    uint32_t intensity[kStripRows] = {};
-    uint32_t altitude_and_overlap[kStripRows] = {};
+    TermSums terms[kStripRows] = {};
 #pragma unroll 4
     for (int turn = 0; turn < kChunkCells / kScoreGroups; ++turn) {
       const ChunkCell seen = chunk[turn * kScoreGroups + group];
       const uint32_t* const words = map.words + (strip_offset + seen.first_slot);
 #pragma unroll
       for (int row = 0; row < kStripRows; ++row) {
-        Compare(seen, __ldg(words + row * window::kPitch), minus_rise[row], limits, intensity[row],
-                altitude_and_overlap[row]);
+        terms[row].Add(seen, __ldg(words + row * window::kPitch), limits);
       }
     }
 #pragma unroll
     for (int row = 0; row < kStripRows; ++row) {
-      group_sums[group][row][0][lane] = intensity[row];
-      group_sums[group][row][1][lane] = altitude_and_overlap[row];
+      group_sums[group][row][0][lane] = terms[row].intensity;
+      group_sums[group][row][1][lane] = terms[row].relief + (terms[row].texels << kOverlapShift);
     }
     // The next chunk's first barrier keeps these sums until they have been read.
     __syncthreads();
@@ -121,7 +123,7 @@ __global__ void __launch_bounds__(kScoreThreads, 3)
       }
       OffsetSums& offset = sums[(first_row + row) * search.side + column];
       atomicAdd(&offset.intensity, 0ULL + totals[0]);
-      atomicAdd(&offset.altitude_cm2, 0ULL + totals[1] % (1U << kOverlapShift));
+      atomicAdd(&offset.relief, 0ULL + totals[1] % (1U << kOverlapShift));
       atomicAdd(&offset.overlap, 0ULL + (totals[1] >> kOverlapShift));
     }
   }
@@ -133,10 +135,9 @@ class Scorer {
       : search_(search), stream_(stream), sums_(AllocateOnDevice<OffsetSums>(Offsets())) {}
 
   void Queue(const Job* job, const SweepCell* cells, PackedTexels map) {
-    const float intensity_limit = search_.max_intensity_cost / IntensityUnit(search_);
-    const TermLimits limits{
-        static_cast<uint32_t>(RoundToInt(Lesser<float>(intensity_limit, kLargestIntensityTerm))),
-        static_cast<uint32_t>(Square(search_.max_altitude_difference_cm))};
+    const auto intensity_limit = static_cast<uint32_t>(RoundToInt(
+        Lesser<float>(search_.max_intensity_cost / IntensityUnit(search_), kLargestIntensityTerm)));
+    const TermLimits limits{intensity_limit, static_cast<uint32_t>(search_.same_surface_steps2)};
     const int strips = search_.side * ((search_.side + kStripRows - 1) / kStripRows);
     const dim3 blocks(kChunkBlocks, (strips + kStripsPerBlock - 1) / kStripsPerBlock);
     Check(cudaMemsetAsync(sums_.get(), 0, Offsets() * sizeof(OffsetSums), stream_), "clear sums");

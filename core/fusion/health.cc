@@ -25,6 +25,12 @@ struct Testimony {
   std::optional<double> disputed_m;
 };
 
+/// Whether the latest refused fix is too rough to be held against the LiDAR.
+bool AreFixesOutweighed(const ins::GateOptions& options, const FusedState& state) {
+  return state.gate.horizontal(ins::Aid::kGnss).sigma_m > options.witness_sigma_m &&
+         ins::Vouches(options, state.gate.horizontal(ins::Aid::kLidar), state.filter.nav.time);
+}
+
 Testimony HearSensors(const ins::GateOptions& options, const FusedState& state) {
   const Time now = state.filter.nav.time;
   const std::array records{&state.gate.horizontal(ins::Aid::kLidar),
@@ -34,6 +40,7 @@ Testimony HearSensors(const ins::GateOptions& options, const FusedState& state) 
 
   Testimony testimony{.supported = vouched_for};
   for (const ins::Record* record : records) {
+    if (record == records.back() && AreFixesOutweighed(options, state)) continue;
     // Against another sensor's word, a lone outlier or an old quarrel counts for nothing.
     const bool insists =
         record->refusals > 1 && ToSeconds(now - record->last_refusal) <= options.support_s;
@@ -100,7 +107,7 @@ bool IsDisputed(const ins::GateOptions& options, const FusedState& state) {
 bool IsTrustworthy(const FusionOptions& options, const FusedState& state) {
   // Here even one refused fix counts, or a wrong state could pick integers that agree with it.
   const ins::Record& fixes = state.gate.horizontal(ins::Aid::kGnss);
-  if (fixes.refusals > 0 &&
+  if (fixes.refusals > 0 && !AreFixesOutweighed(options.gate, state) &&
       ToSeconds(state.filter.nav.time - fixes.last_refusal) <= options.gate.support_s) {
     return false;
   }

@@ -15,6 +15,11 @@ constexpr double kLongestStepS = 0.45;
 constexpr int kSearchesPerBurst = 4;
 constexpr int kBurstsOnGivenPosition = 7;
 
+bool IsRough(const Measurement& fix) {
+  constexpr double kPreciseM2 = 0.1 * 0.1;
+  return std::get<ins::AntennaMeasurement>(fix.value).covariance_enu_m2(0, 0) > kPreciseM2;
+}
+
 const char* Lack(MatchStatus status) {
   switch (status) {
     case MatchStatus::kMatched:
@@ -45,14 +50,22 @@ bool MapStarter::IsDue(Time time) const {
   return elapsed_s > (rests ? options_.retry_s : 0);
 }
 
-Motion MapStarter::Guess(Time time) const {
+/// In a street canyon a fix can be far off, so the user's word comes first. Once that has had its
+/// chance the vehicle may have moved on, and the two take turns.
+bool MapStarter::UsesGiven() const {
+  const int burst = searches_ / kSearchesPerBurst;
+  return given_ && (!fix_ || burst < kBurstsOnGivenPosition || burst % 2 == 0);
+}
+
+bool MapStarter::FollowsSighting(Time time) const {
+  return last_ && velocity_enu_mps_ && ToSeconds(time - last_->time) <= kLongestStepS;
+}
+
+Motion MapStarter::Guess(bool from_sighting) const {
   Eigen::Vector3d force_mps2 = Eigen::Vector3d::Zero();
   for (const ins::ImuSample& sample : samples_) force_mps2 += sample.specific_force_mps2;
   Motion guess{.angular_rate_body_radps = samples_.back().angular_rate_radps};
-  // In a street canyon a fix can be further off than the search reaches, so the user's word comes
-  // first. Once that has had its chance the vehicle may have moved on, and the two take turns.
-  const int burst = searches_ / kSearchesPerBurst;
-  const bool use_given = given_ && (!fix_ || burst < kBurstsOnGivenPosition || burst % 2 == 0);
+  const bool use_given = UsesGiven();
   guess.pose.position =
       use_given ? *given_ : std::get<ins::AntennaMeasurement>(fix_->value).position;
   guess.pose.q_enu_body = FromAttitude(
@@ -60,7 +73,7 @@ Motion MapStarter::Guess(Time time) const {
        .pitch_rad = std::atan2(force_mps2.y(), std::hypot(force_mps2.x(), force_mps2.z()))});
   if (!use_given && fix_->velocity) guess.velocity_enu_mps = fix_->velocity->enu_mps;
 
-  if (last_ && velocity_enu_mps_ && ToSeconds(time - last_->time) <= kLongestStepS) {
+  if (from_sighting) {
     // The map's tilt is better than that of accelerometers which are speeding up.
     guess.pose = last_->pose;
     guess.velocity_enu_mps = *velocity_enu_mps_;
@@ -77,8 +90,15 @@ std::optional<SweepReport> MapStarter::AddSweep(const SweepView& sweep, Time tim
   if (!has_rough_position() || samples_.empty() || !IsDue(time)) return std::nullopt;
   ++searches_;
   last_search_ = time;
-  const Motion guess = Guess(time);
-  const MatchResult match = matcher.Search(sweep, time, guess, {.radius_m = options_.radius_m});
+  const SearchArea area{.radius_m = options_.radius_m};
+  // The fix's own surroundings get a whole burst, since a moving vehicle needs that to be found.
+  const bool follows = FollowsSighting(time) && stood_out_;
+  const bool widens = searches_ > kSearchesPerBurst && !follows && !UsesGiven() && IsRough(*fix_);
+  const Motion guess = Guess(!widens && FollowsSighting(time));
+  const MatchResult match = widens ? around_fix_.Search(matcher, sweep, time, guess, area)
+                                   : matcher.Search(sweep, time, guess, area);
+  if (widens && match.status != MatchStatus::kMatched) around_fix_.Advance();
+  stood_out_ = match.status == MatchStatus::kMatched;
   waiting_for_ = Lack(match.status);
   if (match.status == MatchStatus::kMatched || match.status == MatchStatus::kAmbiguous) {
     Follow({time, match.pose, guess.velocity_enu_mps}, match.status == MatchStatus::kMatched);

@@ -39,7 +39,9 @@ class MapStarter {
     Eigen::Vector3d velocity_enu_mps;
   };
 
-  Motion Guess(Time time) const;
+  bool UsesGiven() const;
+  bool FollowsSighting(Time time) const;
+  Motion Guess(bool from_sighting) const;
   bool IsDue(Time time) const;
   void Follow(const Sighting& sighting, bool stands_out);
 
@@ -50,6 +52,8 @@ class MapStarter {
   std::optional<Sighting> last_;
   /// From the last two sightings, if they could be of one vehicle.
   std::optional<Eigen::Vector3d> velocity_enu_mps_;
+  SearchPattern around_fix_;
+  bool stood_out_ = false;  ///< In the last search.
   int searches_ = 0;
   Time last_search_;
   std::optional<InitialState> found_;

@@ -7,12 +7,25 @@
 #include "wayfix/geo/rotation.h"
 
 namespace wayfix {
+namespace {
 
-std::optional<SweepReport> SweepTracker::Track(const SweepView& sweep, Time time,
-                                               const SweepPrior& prior, SweepMatcher& matcher) {
+bool IsWhereExpected(const MatchResult& match, const SweepPrior& prior) {
+  constexpr double kSigmas = 4;
+  const double variance_m2 = match.covariance(0, 0) + match.covariance(1, 1) +
+                             prior.position_sigma_m * prior.position_sigma_m;
+  return EnuOffset(prior.motion.pose.position, match.pose.position).head<2>().norm() <=
+         kSigmas * std::sqrt(variance_m2);
+}
+
+}  // namespace
+
+SweepTracker::Result SweepTracker::Track(const SweepView& sweep, Time time, const SweepPrior& prior,
+                                         SweepMatcher& matcher) {
   constexpr double kLongestPursuitS = 0.5;
   const MapSearchOptions& search = options_.search;
   if (rival_ && std::abs(ToSeconds(time - rival_->time)) > kLongestPursuitS) rival_.reset();
+
+  if (prior.confirmed_by_gnss) wider_.reset();
 
   std::optional<SweepReport> report;
   if (rival_ || prior.tracking || prior.position_sigma_m <= options_.sweeps.max_prior_sigma_m) {
@@ -22,22 +35,29 @@ std::optional<SweepReport> SweepTracker::Track(const SweepView& sweep, Time time
   // From a vague prior even a sharp peak may be the wrong one, so a search is due.
   const bool vague = !rival_ && prior.position_sigma_m > search.vague_sigma_m;
   const bool sharp = report && IsSharp(report->match);
-  dull_sweeps_ = sharp ? 0 : dull_sweeps_ + 1;
+  // A displaced vehicle's sweeps may well have sharp peaks, but not where the prior is.
+  const bool expected = sharp && (rival_ || IsWhereExpected(report->match, prior));
+  dull_sweeps_ = expected ? 0 : dull_sweeps_ + 1;
   const bool may_be_lost =
       vague || (dull_sweeps_ >= search.dull_sweeps && !prior.confirmed_by_gnss);
   const bool rested = !last_search_ || std::abs(ToSeconds(time - *last_search_)) >= search.retry_s;
   const bool blinded = report && report->match.status == MatchStatus::kTooFewPoints;
 
-  if (search.recover && may_be_lost && rested && !blinded) {
+  const bool searches = search.recover && may_be_lost && rested && !blinded;
+  if (searches) {
     last_search_ = time;
     const SearchArea area{search.radius_m, Radians(3) + 4 * prior.heading_sigma_rad};
-    const MatchResult found = matcher.Search(sweep, time, prior.motion, area);
-    ++searches_;
-    if (found.status == MatchStatus::kMatched) report = {prior.motion.pose, found, true};
+    const MatchResult found = wider_ ? wider_->Search(matcher, sweep, time, prior.motion, area)
+                                     : matcher.Search(sweep, time, prior.motion, area);
+    if (wider_) wider_->Advance();
+
+    if (found.status == MatchStatus::kMatched) {
+      report = {prior.motion.pose, found, true};
+      wider_.reset();
+    }
   }
-  if (!report) return std::nullopt;
-  if (rival_ || report->searched) Learn(report->match, time, prior.motion.pose);
-  return report;
+  if (report && (rival_ || report->searched)) Learn(report->match, time, prior.motion.pose);
+  return {report, searches};
 }
 
 bool SweepTracker::IsSharp(const MatchResult& match) const {

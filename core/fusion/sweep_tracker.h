@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "wayfix/fusion/options.h"
-#include "wayfix/lidar/sweep_matcher.h"
+#include "wayfix/fusion/search_pattern.h"
 
 namespace wayfix {
 
@@ -38,11 +38,17 @@ class SweepTracker {
  public:
   explicit SweepTracker(const FusionOptions& options) : options_(options) {}
 
-  /// Nothing if the prior is too vague for a match, and no search is due.
-  std::optional<SweepReport> Track(const SweepView& sweep, Time time, const SweepPrior& prior,
-                                   SweepMatcher& matcher);
+  /// The state rests on fixes alone. Until a search or a precise fix bears it out, searches go
+  /// wider.
+  void DoubtThePlace() { wider_.emplace(); }
 
-  uint64_t searches() const { return searches_; }
+  struct Result {
+    /// Nothing if the prior is too vague for a match, and no search found a place.
+    std::optional<SweepReport> report;
+    bool searched = false;  ///< Whether or not that found anything.
+  };
+
+  Result Track(const SweepView& sweep, Time time, const SweepPrior& prior, SweepMatcher& matcher);
 
  private:
   struct Rival {
@@ -57,8 +63,9 @@ class SweepTracker {
 
   FusionOptions options_;
   std::optional<Rival> rival_;
+  std::optional<SearchPattern> wider_;
   int dull_sweeps_ = 0;
-  uint64_t searches_ = 0;
+
   std::optional<Time> last_search_;
 };
 

@@ -44,6 +44,9 @@ struct GateOptions {
   double gnss_lockout_s = 5;
   /// A sensor vouches for the state for this long after one of its measurements was used.
   double support_s = 1.5;
+  /// While the LiDAR vouches for the state, only a fix at least this precise can contradict it.
+  /// Among buildings the others are often many times further off than they claim.
+  double witness_sigma_m = 0.1;
   /// The doubt that is added to each axis of the attitude on giving in.
   double reset_attitude_sigma_deg = 2;
 
@@ -54,6 +57,7 @@ struct GateOptions {
     visit("lidar_lockout_s", lidar_lockout_s, Range{0.05, 3600});
     visit("gnss_lockout_s", gnss_lockout_s, Range{0.05, 3600});
     visit("support_s", support_s, Range{0.05, 60});
+    visit("witness_sigma_m", witness_sigma_m, Range{0, 1e4});
     visit("reset_attitude_sigma_deg", reset_attitude_sigma_deg, Range{0, 30});
   }
 };

@@ -1,5 +1,6 @@
 #include "wayfix/lidar/make_plan.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace wayfix {
@@ -21,6 +22,11 @@ AlignmentStep StepAt(int level, const AlignmentOptions& options) {
 /// With the heading off these steps still fit the height, the tilt and the gain for the search.
 std::vector<AlignmentStep> HeadingSteps(const AlignmentOptions& options) {
   std::vector<AlignmentStep> steps;
+  // The relief means nothing until the height is about right.
+  if (options.fit_altitude) {
+    steps.assign(2, StepAt(window::kLevels - 1, options));
+    for (AlignmentStep& step : steps) step.fit_horizontal = false;
+  }
   for (int level = window::kLevels - 1; level > 0; --level) {
     AlignmentStep step = StepAt(level, options);
     step.fit_horizontal = options.heading != AlignmentOptions::Heading::kOff;
@@ -44,14 +50,17 @@ std::vector<AlignmentStep> RefinementSteps(const AlignmentOptions& options) {
 Plan MakePlan(const MatcherOptions& options) {
   const SearchOptions& search = options.search;
   const HistogramOptions& histogram = options.histogram;
+  const double relief_step_m = search.max_relief_m / (Texel::kTopRelief - Texel::kLevelRelief);
+  const double same_surface_steps =
+      std::min<double>(search.same_surface_m / relief_step_m, Texel::kTopRelief);
   return {
       .heading_steps = HeadingSteps(options.alignment),
       .search = {.side = search.window_cells,
                  .intensity_variance_floor =
                      static_cast<float>(Square(search.intensity_sigma_floor)),
                  .max_intensity_cost = static_cast<float>(search.max_intensity_cost),
-                 .max_altitude_difference_cm =
-                     static_cast<int>(std::lround(100 * search.max_altitude_difference_m))},
+                 .relief_step_m = static_cast<float>(relief_step_m),
+                 .same_surface_steps2 = static_cast<int>(std::lround(Square(same_surface_steps)))},
       .histogram = {.log_alpha = static_cast<float>(histogram.log_alpha),
                     .lambda = static_cast<float>(histogram.lambda),
                     .beta = static_cast<float>(histogram.beta),
@@ -64,7 +73,9 @@ Plan MakePlan(const MatcherOptions& options) {
                     .second_peak_ratio = static_cast<float>(histogram.second_peak_ratio),
                     .peak_radius = histogram.peak_radius_cells,
                     .covariance_from_posterior = histogram.covariance_from_posterior,
-                    .interpolate_ridges = histogram.interpolate_ridges},
+                    .interpolate_ridges = histogram.interpolate_ridges,
+                    .halving_roughness = static_cast<float>(histogram.halving_roughness),
+                    .min_prominence = static_cast<float>(histogram.min_prominence)},
       .refinement_steps = RefinementSteps(options.alignment)};
 }
 

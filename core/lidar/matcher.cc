@@ -35,7 +35,7 @@ Matcher::Matcher(const MatcherOptions& options, LidarRig rig, std::shared_ptr<co
       rig_(std::move(rig)),
       grid_(map->grid()),
       plan_(MakePlan(options_)),
-      tiles_(std::move(map), plan_.search.intensity_variance_floor),
+      tiles_(std::move(map), plan_.search),
       make_backend_(std::move(make_backend)),
       backend_(make_backend_(plan_)),
       make_fallback_(std::move(make_fallback)) {}
@@ -48,7 +48,7 @@ MatchResult Matcher::Match(const SweepView& sweep, Time time, const Motion& prio
   if (!IsOnGrid(origin) || !std::isfinite(prior.pose.position.height_m)) return result;
   tiles_.Cover(CellUnder(origin.position_m));
 
-  // Texels hold whole centimetres, so the local frame starts at one.
+  // The ground is in whole centimetres, so the local frame starts at one.
   const double prior_height_m = prior.pose.position.height_m;
   const double height_m =
       std::round(100 *
@@ -66,6 +66,8 @@ MatchResult Matcher::Match(const SweepView& sweep, Time time, const Motion& prio
   result.intensity_weight = registration.search.gamma;
   if (result.status != MatchStatus::kTooFewPoints && result.status != MatchStatus::kOffMap) {
     result.misfit = registration.search.misfit;
+    const Eigen::Vector3d peak(registration.search.peak_east, registration.search.peak_north, 0);
+    result.peak_enu_m = kCellSizeM * (origin.GridFromEnu().transpose() * peak).head<2>();
   }
   Forget();
   if (result.status == MatchStatus::kMatched) {
@@ -89,6 +91,7 @@ Request Matcher::MakeRequest(const Placement& placement, size_t points, double h
           .origin_column = InWindow(placement.origin.position_m.x()),
           .origin_row = InWindow(placement.origin.position_m.y()),
           .origin_altitude_cm = static_cast<uint16_t>(std::llround(100 * height_m)),
+          .relief_step_m = plan_.search.relief_step_m,
           .max_rank = RankLimit(share),
           .max_coarse_rank = RankLimit(share * thinning.coarse_share)};
 }
@@ -159,7 +162,8 @@ void Matcher::Apply(const Registration& registration, const GridPlace& origin, d
   result.pose = {
       grid_.Unproject(position_m, measured_height_m.value_or(result.pose.position.height_m)),
       (q_grid_enu.conjugate() * turn_in_grid * q_grid_enu * result.pose.q_enu_body).normalized()};
-  result.covariance = Covariance(registration, origin.convergence_rad, options_);
+  result.covariance =
+      Covariance(registration, origin.convergence_rad, result.pose.q_enu_body, options_);
   result.has_height = measured_height_m.has_value();
   result.has_tilt = alignment.fit_altitude;
   result.has_heading = alignment.refine || alignment.heading != AlignmentOptions::Heading::kOff;

@@ -65,7 +65,8 @@ class Matcher : public SweepMatcher {
 
   void FallBack(const DeviceError& error);
   std::vector<Proposal> Propose(const Overview& sweep, const Overview& map, const SearchArea& area);
-  MatchResult Settle(const SweepView& sweep, Time time, Motion motion);
+  MatchResult Try(const SweepView& sweep, Time time, const Motion& motion);
+  void Settle(const SweepView& sweep, Time time, Motion motion, MatchResult& result);
   Request MakeRequest(const Placement& placement, size_t points, double height_m) const;
   BeliefMotion MoveBelief(const Centre& centre) const;
   Registration Register(const SweepView& sweep, Request request, const Centre& centre);

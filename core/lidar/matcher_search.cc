@@ -30,15 +30,22 @@ MatchResult Matcher::Search(const SweepView& sweep, Time time, const Motion& gue
   const GridIndex centre = CellAt(centre_m.x(), centre_m.y());
   tiles_.Cover(centre);
 
+  const Overview map = tiles_.OverviewAround(centre);
+  if (!map.HasPatchWithin(area.radius_m)) return best;
+
   std::vector<MatchResult> tried;
-  for (const Proposal& proposal :
-       Propose(Overview::OfSweep(sweep, placement.deskew), tiles_.OverviewAround(centre), area)) {
+  for (const Proposal& proposal : Propose(Overview::OfSweep(sweep, placement.deskew), map, area)) {
     Motion motion = guess;
     motion.pose = {grid_.Unproject(centre_m + Eigen::Vector2d(proposal.east_m, proposal.north_m),
                                    proposal.height_m),
                    Exp({0, 0, proposal.yaw_rad}) * guess.pose.q_enu_body};
-    tried.push_back(Settle(sweep, time, motion));
+    tried.push_back(Try(sweep, time, motion));
   }
+  // Only the places that come close to the best are worth a second look.
+  constexpr size_t kFinalists = 5;
+  std::ranges::stable_sort(tried, {}, &MatchResult::misfit);
+  tried.resize(std::min(tried.size(), kFinalists));
+  for (MatchResult& finalist : tried) Settle(sweep, time, guess, finalist);
   Forget();
   if (tried.empty()) return best;
 
@@ -65,20 +72,28 @@ std::vector<Proposal> Matcher::Propose(const Overview& sweep, const Overview& ma
   });
 }
 
-/// Matches again from each result until the pose stays put, so that the misfits of different places
-/// are each taken at their best.
-MatchResult Matcher::Settle(const SweepView& sweep, Time time, Motion motion) {
-  constexpr int kMaxRounds = 3;
-  constexpr double kSettledM = 0.04;
-  MatchResult result;
-  for (int round = 0; round < kMaxRounds; ++round) {
-    Forget();
-    result = Match(sweep, time, motion);
-    const double moved_m = EnuOffset(motion.pose.position, result.pose.position).norm();
-    if (result.status != MatchStatus::kMatched || (round > 0 && moved_m < kSettledM)) break;
-    motion.pose = result.pose;
+/// A match with no memory. One that is turned down still moves its pose to the best offset, which
+/// may be on the way to a peak outside the window.
+MatchResult Matcher::Try(const SweepView& sweep, Time time, const Motion& motion) {
+  Forget();
+  MatchResult result = Match(sweep, time, motion);
+  if (result.status != MatchStatus::kMatched) {
+    result.pose.position =
+        Displace(result.pose.position, {result.peak_enu_m.x(), result.peak_enu_m.y(), 0});
   }
   return result;
+}
+
+/// Matches again from each result until the pose stays put, so that the misfits of different places
+/// are each taken at their best.
+void Matcher::Settle(const SweepView& sweep, Time time, Motion motion, MatchResult& result) {
+  constexpr int kMaxRounds = 3;
+  constexpr double kSettledM = 0.2;
+  for (int round = 0; round < kMaxRounds; ++round) {
+    motion.pose = result.pose;
+    result = Try(sweep, time, motion);
+    if (EnuOffset(motion.pose.position, result.pose.position).norm() < kSettledM) break;
+  }
 }
 
 }  // namespace wayfix

@@ -53,15 +53,17 @@ struct AlignmentOptions {
 struct SearchOptions {
   int window_cells = 21;
   double intensity_sigma_floor = 15;
-  double max_intensity_cost = 16;
-  double max_altitude_difference_m = 0.5;
+  double max_intensity_cost = 9;
+  double max_relief_m = 0.5;
+  double same_surface_m = 0.25;
 
   template <typename Visitor>
   void Describe(Visitor& visit) {
     visit("window_cells", window_cells, Range{7, window::kMaxSearchSide});
     visit("intensity_sigma_floor", intensity_sigma_floor, Range{5, 100});
     visit("max_intensity_cost", max_intensity_cost, Range{4, 1e5});
-    visit("max_altitude_difference_m", max_altitude_difference_m, Range{0.05, 2.55});
+    visit("max_relief_m", max_relief_m, Range{0.05, 2.55});
+    visit("same_surface_m", same_surface_m, Range{0.01, 10});
   }
 
   void Check() const {
@@ -72,8 +74,8 @@ struct SearchOptions {
 };
 
 struct HistogramOptions {
-  double log_alpha = 16;
-  double lambda = 2.5;
+  double log_alpha = 200;
+  double lambda = 0.5;
   double beta = 2;
   bool normalize_costs = true;
   int full_confidence_cells = 4000;
@@ -87,6 +89,8 @@ struct HistogramOptions {
   int peak_radius_cells = 2;
   bool covariance_from_posterior = false;
   bool interpolate_ridges = true;
+  double halving_roughness = 3;
+  double min_prominence = 3.5;
 
   template <typename Visitor>
   void Describe(Visitor& visit) {
@@ -105,13 +109,15 @@ struct HistogramOptions {
     visit("peak_radius_cells", peak_radius_cells, Range{0, 10});
     visit("covariance_from_posterior", covariance_from_posterior);
     visit("interpolate_ridges", interpolate_ridges);
+    visit("halving_roughness", halving_roughness, Range{0.01, 1e6});
+    visit("min_prominence", min_prominence, Range{0, 1000});
   }
 };
 
 struct TrustOptions {
   int min_cells = 200;
   double min_overlap = 0.3;
-  double min_contrast = 0.15;
+  double min_contrast = 0.18;
   double blind_spread = 0.5;
   double position_sigma_m = 0.025;
   double height_sigma_m = 0.03;
@@ -134,7 +140,7 @@ struct TrustOptions {
 struct WideSearchOptions {
   int max_radius_m = 20;
   double heading_step_deg = 3;
-  int candidates = 10;
+  int candidates = 24;
   double min_ratio = 1.1;
   double max_sigma_m = 0.5;
 

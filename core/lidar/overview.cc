@@ -31,6 +31,15 @@ Overview Overview::OfSweep(const SweepView& sweep, const Deskew& deskew) {
   return overview;
 }
 
+bool Overview::HasPatchWithin(double radius_m) const {
+  for (int north = -reach_; north < reach_; ++north) {
+    for (int east = -reach_; east < reach_; ++east) {
+      if (At(east, north).cells > 0 && std::hypot(east, north) <= radius_m) return true;
+    }
+  }
+  return false;
+}
+
 Overview::Surroundings Overview::Around(int east, int north) const {
   Patch mean;
   float lowest_m = At(east, north).altitude_m;

@@ -42,6 +42,9 @@ class Overview {
   Patch& At(int east, int north) { return patches_[Index(east, north)]; }
   const Patch& At(int east, int north) const { return patches_[Index(east, north)]; }
 
+  /// Whether anything is mapped this near to the centre.
+  bool HasPatchWithin(double radius_m) const;
+
   /// Works out each patch's relief and shade, once all are filled.
   void MeasureDetail();
 

@@ -5,6 +5,8 @@
 #include <cmath>
 #include <utility>
 
+#include "wayfix/lidar/tile_texels.h"
+
 namespace wayfix {
 namespace {
 
@@ -18,52 +20,10 @@ int PatchOfCell(int offset) {
          offset % Tile::kSide / Overview::kCellsPerPatch;
 }
 
-/// A texel before rounding. A coarser level's is the mean of the occupied ones under it.
-struct TexelSum {
-  float count = 0;
-  float weight = 0;
-  float intensity = 0;
-  float altitude_m = 0;
-
-  void Add(const TexelSum& other) {
-    count += other.count;
-    weight += other.weight;
-    intensity += other.intensity;
-    altitude_m += other.altitude_m;
-  }
-};
-
-/// `first` is the block's south-west cell within its tile.
-TexelBlock ToTexels(const Cell* first, float variance_floor) {
-  std::array<TexelSum, TexelBlock::kSize> sums;
-  for (int row = 0; row < window::kBlockSide; ++row) {
-    for (int column = 0; column < window::kBlockSide; ++column) {
-      const Cell& cell = first[row * Tile::kSide + column];
-      if (cell.count == 0) continue;
-      const TexelSum texel{
-          1, static_cast<float>(TexelWeight(Square<float>(cell.intensity_sigma), variance_floor)),
-          static_cast<float>(cell.intensity), cell.altitude_m};
-      for (int level = 0; level < window::kLevels; ++level) {
-        sums[TexelBlock::Index(level, column >> level, row >> level)].Add(texel);
-      }
-    }
-  }
-  TexelBlock block;
-  for (size_t index = 0; index < sums.size(); ++index) {
-    const TexelSum& sum = sums[index];
-    if (sum.count == 0) continue;
-    block.appearance[index] =
-        window::View::Appearance({static_cast<uint8_t>(RoundToInt(sum.weight / sum.count)),
-                                  static_cast<uint8_t>(RoundToInt(sum.intensity / sum.count)), 0});
-    block.altitude_cm[index] = static_cast<uint16_t>(RoundToInt(100 * sum.altitude_m / sum.count));
-  }
-  return block;
-}
-
 }  // namespace
 
-TileCache::TileCache(std::shared_ptr<const Map> map, float intensity_variance_floor)
-    : map_(std::move(map)), intensity_variance_floor_(intensity_variance_floor) {}
+TileCache::TileCache(std::shared_ptr<const Map> map, const SearchSettings& search)
+    : map_(std::move(map)), search_(search) {}
 
 void TileCache::Cover(GridIndex cell) {
   constexpr int kLoadedReach = 2;
@@ -86,13 +46,7 @@ void TileCache::Cover(GridIndex cell) {
 
 TileCache::Entry TileCache::Convert(const Tile& tile) const {
   Entry entry;
-  entry.blocks.reserve(Square(kBlocksPerTile));
-  for (int row = 0; row < Tile::kSide; row += window::kBlockSide) {
-    for (int column = 0; column < Tile::kSide; column += window::kBlockSide) {
-      entry.blocks.push_back(
-          ToTexels(&tile.cells[row * Tile::kSide + column], intensity_variance_floor_));
-    }
-  }
+  entry.blocks = ToTexelBlocks(tile, search_);
   entry.ground_m.resize(Tile::kCells);
   entry.patches.resize(Square(kPatchesPerTile));
   for (int offset = 0; offset < Tile::kCells; ++offset) {

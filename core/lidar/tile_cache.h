@@ -6,15 +6,16 @@
 #include <vector>
 
 #include "wayfix/backend/map_window.h"
+#include "wayfix/backend/plan.h"
 #include "wayfix/lidar/overview.h"
 #include "wayfix/map/map.h"
 
 namespace wayfix {
 
-/// The tiles near the vehicle, turned into texels. It holds at most 49 tiles of 0.6 MB.
+/// The tiles near the vehicle, turned into texels. It holds at most 49 tiles of 0.5 MB.
 class TileCache {
  public:
-  TileCache(std::shared_ptr<const Map> map, float intensity_variance_floor);
+  TileCache(std::shared_ptr<const Map> map, const SearchSettings& search);
 
   /// Loads the tiles that a window around `cell` touches, and drops those far from it. Throws an
   /// Error if a tile is missing or damaged.
@@ -39,7 +40,7 @@ class TileCache {
   Entry Convert(const Tile& tile) const;
 
   std::shared_ptr<const Map> map_;
-  float intensity_variance_floor_;
+  SearchSettings search_;
   std::map<GridIndex, Entry> entries_;
 };
 

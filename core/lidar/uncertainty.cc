@@ -9,6 +9,8 @@
 namespace wayfix {
 namespace {
 
+constexpr double kBlindM2 = 30 * 30;
+
 /// The variance, in cells squared, from which a direction counts as not measured.
 double BlindVariance(const MatcherOptions& options) {
   const double uniform_variance = (Square<double>(options.search.window_cells) - 1) / 12;
@@ -19,7 +21,6 @@ double BlindVariance(const MatcherOptions& options) {
 /// featureless corridor equation 12 would confirm that prediction, sweep after sweep. This takes
 /// the window's share of the information out again.
 double WithoutWindowM2(double variance, const MatcherOptions& options) {
-  constexpr double kBlindM2 = 30 * 30;
   const double measured_share = 1 - variance / BlindVariance(options);
   if (measured_share <= 0) return kBlindM2;
   // A peak shared among neighbouring cells is doubt that the refinement resolves.
@@ -38,6 +39,8 @@ MatchStatus Judge(const Registration& registration, const MatcherOptions& option
   if (search.overlap_cells < std::max<double>(trust.min_cells, trust.min_overlap * cells)) {
     return MatchStatus::kOffMap;
   }
+  if (search.contrast < trust.min_contrast) return MatchStatus::kPoorFit;
+  if (search.ridge_at_side) return MatchStatus::kOutsideWindow;
   // A ridge along a corridor may well be highest at the edge. A narrow peak there is the foot of
   // one that lies outside.
   const auto is_cut_off = [&](int peak, double variance) {
@@ -47,10 +50,11 @@ MatchStatus Judge(const Registration& registration, const MatcherOptions& option
       is_cut_off(search.peak_north, search.spread.north_north)) {
     return MatchStatus::kOutsideWindow;
   }
-  return search.contrast >= trust.min_contrast ? MatchStatus::kMatched : MatchStatus::kPoorFit;
+  return MatchStatus::kMatched;
 }
 
 Eigen::Matrix<double, 6, 6> Covariance(const Registration& registration, double convergence_rad,
+                                       const Eigen::Quaterniond& q_enu_body,
                                        const MatcherOptions& options) {
   const TrustOptions& trust = options.trust;
   const SearchResult& search = registration.search;
@@ -58,8 +62,12 @@ Eigen::Matrix<double, 6, 6> Covariance(const Registration& registration, double 
   const double half_sum = (spread.east_east + spread.north_north) / 2.0;
   const double half_difference = (spread.east_east - spread.north_north) / 2.0;
   const double stretch = std::hypot(half_difference, spread.east_north);
-  const double major_m2 = WithoutWindowM2(half_sum + stretch, options);
-  const double minor_m2 = WithoutWindowM2(half_sum - stretch, options);
+  const double major_m2 =
+      search.blind_along_ridge ? kBlindM2 : WithoutWindowM2(half_sum + stretch, options);
+  // Matched at the wrong place along a ridge, a sweep is also less well placed across it.
+  constexpr double kAcrossBlindRidgeM2 = 0.04 * 0.04;
+  const double minor_m2 = WithoutWindowM2(half_sum - stretch, options) +
+                          (search.blind_along_ridge ? kAcrossBlindRidgeM2 : 0);
   const double major_rad = std::atan2(spread.east_north, half_difference) / 2 - convergence_rad;
   const Eigen::Vector2d major_axis(std::cos(major_rad), std::sin(major_rad));
 
@@ -83,9 +91,7 @@ Eigen::Matrix<double, 6, 6> Covariance(const Registration& registration, double 
   covariance.diagonal() << 0, 0, Square(trust.height_sigma_m), tilt_rad2, tilt_rad2, heading_rad2;
   covariance.topLeftCorner<2, 2>() = horizontal_m2;
   // On a grade the height is known no better than the place.
-  const Eigen::Vector2d grade =
-      Eigen::Rotation2Dd(-convergence_rad) *
-      Eigen::Vector2d(registration.correction.grade_east, registration.correction.grade_north);
+  const Eigen::Vector2d grade = (q_enu_body * Eigen::Vector3d::UnitZ()).head<2>();
   covariance(2, 2) += grade.dot(horizontal_m2 * grade);
   return covariance;
 }

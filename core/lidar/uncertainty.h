@@ -13,6 +13,7 @@ MatchStatus Judge(const Registration& registration, const MatcherOptions& option
 
 /// MatchResult::covariance. `convergence_rad` is the grid's at the vehicle.
 Eigen::Matrix<double, 6, 6> Covariance(const Registration& registration, double convergence_rad,
+                                       const Eigen::Quaterniond& q_enu_body,
                                        const MatcherOptions& options);
 
 }  // namespace wayfix

@@ -12,6 +12,11 @@
 namespace wayfix {
 namespace {
 
+constexpr float kMaxReliefM = 1;
+constexpr float kReliefStepM = kMaxReliefM / (Texel::kTopRelief - Texel::kLevelRelief);
+/// The shrunken world is level.
+constexpr uint16_t kGroundCm = kNoGround + 1;
+
 /// The patches of a sweep as the points of the shrunken world, with shade and relief for intensity
 /// and altitude.
 struct ShrunkenSweep {
@@ -47,10 +52,12 @@ const TexelBlock* Shrink(const Overview& map, int block_east, int block_north, T
   for (int cell = 0; cell < kSide * kSide; ++cell) {
     const Overview::Patch& patch =
         map.At(block_east * kSide + cell % kSide, block_north * kSide + cell / kSide);
-    const Texel texel{Texel::kFullWeight, static_cast<uint8_t>(RoundToInt(patch.shade)), 0};
-    block.appearance[cell] = patch.cells > 0 ? window::View::Appearance(texel) : 0;
-    block.altitude_cm[cell] = static_cast<uint16_t>(RoundToInt(100 * patch.relief_m));
+    const Texel texel{
+        Texel::kFullWeight, static_cast<uint8_t>(RoundToInt(patch.shade)),
+        static_cast<uint8_t>(RoundToInt(CutOff(ReliefSteps(patch.relief_m, kReliefStepM))))};
+    block.slots[cell] = (patch.cells > 0 ? texel : Texel()).Packed();
   }
+  std::fill(block.slots.begin() + TexelBlock::kTexels, block.slots.end(), kGroundCm);
   return &block;
 }
 
@@ -69,6 +76,8 @@ Request TurnedRequest(double yaw_rad, window::BlockIndex corner) {
           .corner = corner,
           .origin_column = kCentre,
           .origin_row = kCentre,
+          .origin_altitude_cm = kGroundCm,
+          .relief_step_m = kReliefStepM,
           .max_rank = UINT32_MAX};
 }
 
@@ -107,8 +116,10 @@ Plan WideSearch::MakePlan(const MatcherOptions& options) {
   MatcherOptions wide;
   wide.search = {.window_cells = 2 * options.wide_search.max_radius_m + 1,
                  .max_intensity_cost = 100,
-                 .max_altitude_difference_m = 1};
+                 .max_relief_m = kMaxReliefM,
+                 .same_surface_m = 2 * kMaxReliefM};
   Plan plan = wayfix::MakePlan(wide);
+  plan.histogram.costs_only = true;
   plan.heading_steps.clear();
   plan.refinement_steps.clear();
   return plan;

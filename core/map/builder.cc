@@ -48,8 +48,8 @@ void MapBuilder::Add(const SweepView& sweep, const Motion& motion, const LidarRi
     if (heights_m[index] > 2 * options_.ground.tolerance_m) sight.AddObstacle(cell);
   }
   if (options_.remove_traffic) {
-    for (const auto& [cell, blocked] : sight.Sightings()) {
-      SumsHolding(cell).Vote(Tile::Offset(cell), blocked);
+    for (const auto& [cell, blocked, weight] : sight.Sightings()) {
+      SumsHolding(cell).Vote(Tile::Offset(cell), blocked, weight);
     }
   }
   sweeps_ += 1;

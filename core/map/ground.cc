@@ -36,7 +36,7 @@ void LimitSlope(std::vector<float>& heights_m, int side, float rise_m) {
 }  // namespace
 
 std::vector<float> HeightsOverGround(std::span<const LocalPoint> points, const Deskew& deskew,
-                             const GroundOptions& options) {
+                                     const GroundOptions& options) {
   const int half_side = static_cast<int>(deskew.max_range_m / kPatchSizeM) + 3;
   const int side = 2 * half_side;
   const auto patch_of = [&](const LocalPoint& point) {

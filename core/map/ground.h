@@ -21,9 +21,9 @@ struct GroundOptions {
 };
 
 /// The height of each of one sweep's kept points over the ground: the highest surface that stays
-/// under the points and is nowhere steeper than `max_slope` against the body's plane. It passes under
-/// cars and walls, and needs no mounting height.
+/// under the points and is nowhere steeper than `max_slope` against the body's plane. It passes
+/// under cars and walls, and needs no mounting height.
 std::vector<float> HeightsOverGround(std::span<const LocalPoint> points, const Deskew& deskew,
-                             const GroundOptions& options);
+                                     const GroundOptions& options);
 
 }  // namespace wayfix

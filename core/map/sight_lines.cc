@@ -11,6 +11,12 @@ constexpr int kPatchBits = 2;
 static_assert(1 << kPatchBits == SightLines::kPatchCells);
 /// Beyond 25 m a post or a low rail may fall between the beams.
 constexpr int kClearReach = 50;
+/// Within 12 m even a scanner of 16 beams misses little, so there a clear view outweighs many
+/// blocked ones. In a jam a place is blocked most of the time.
+constexpr int kSureReach = 24;
+constexpr uint32_t kSureWeight = 10;
+/// The LiDAR's own vehicle stands within a metre of it.
+constexpr int kOwnReach = 2;
 constexpr int kRays = 720;
 
 }  // namespace
@@ -37,9 +43,9 @@ bool SightLines::IsBesideObstacle(int east, int north) const {
   return (contents & kObstacle) != 0;
 }
 
-/// Along each ray the ground is clear from its first return to its last before any obstacle.
-std::vector<SightLines::Sighting> SightLines::Sightings() const {
-  std::vector<bool> clear(patches_.size());
+/// Along each ray the ground is open from its first return to its last before any obstacle.
+std::vector<bool> SightLines::OpenGround() const {
+  std::vector<bool> open(patches_.size());
   for (int ray = 0; ray < kRays; ++ray) {
     const double cosine = std::cos(2 * std::numbers::pi * ray / kRays);
     const double sine = std::sin(2 * std::numbers::pi * ray / kRays);
@@ -58,17 +64,28 @@ std::vector<SightLines::Sighting> SightLines::Sightings() const {
     }
     for (int range = first; range <= std::min(last, kClearReach); ++range) {
       const auto [east, north] = patch_at(range);
-      if (!IsBesideObstacle(east, north)) clear[(north + kReach) * kSide + east + kReach] = true;
+      open[(north + kReach) * kSide + east + kReach] = true;
     }
   }
+  return open;
+}
 
+std::vector<SightLines::Sighting> SightLines::Sightings() const {
+  const std::vector<bool> open = OpenGround();
   std::vector<Sighting> sightings;
   for (int index = 0; index < kSide * kSide; ++index) {
-    const bool blocked = (patches_[index] & kObstacle) != 0;
-    if (!blocked && !clear[index]) continue;
-    sightings.push_back({{(centre_.east + index % kSide - kReach) * kPatchCells,
-                          (centre_.north + index / kSide - kReach) * kPatchCells},
-                         blocked});
+    const int east = index % kSide - kReach;
+    const int north = index / kSide - kReach;
+    const GridIndex cell{(centre_.east + east) * kPatchCells,
+                         (centre_.north + north) * kPatchCells};
+    const auto is_within = [&](int reach) { return east * east + north * north <= reach * reach; };
+    if ((patches_[index] & kObstacle) != 0) {
+      sightings.push_back({cell, true, 1});
+    } else if (is_within(kClearReach) &&
+               (open[index] || patches_[index] == kGround || is_within(kOwnReach)) &&
+               !IsBesideObstacle(east, north)) {
+      sightings.push_back({cell, false, is_within(kSureReach) ? kSureWeight : 1});
+    }
   }
   return sightings;
 }

@@ -16,6 +16,7 @@ class SightLines {
   struct Sighting {
     GridIndex cell;  ///< One of the patch's.
     bool blocked;
+    uint32_t weight;
   };
 
   explicit SightLines(GridIndex lidar_cell);
@@ -33,7 +34,10 @@ class SightLines {
   enum Content : uint8_t { kGround = 1, kObstacle = 2 };
 
   void Mark(GridIndex cell, Content content);
-  uint8_t At(int east, int north) const { return patches_[(north + kReach) * kSide + east + kReach]; }
+  uint8_t At(int east, int north) const {
+    return patches_[(north + kReach) * kSide + east + kReach];
+  }
+  std::vector<bool> OpenGround() const;
   bool IsBesideObstacle(int east, int north) const;
 
   GridIndex centre_;  ///< The LiDAR's patch.

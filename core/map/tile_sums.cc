@@ -4,7 +4,6 @@
 #include <cmath>
 #include <cstring>
 
-
 #include "wayfix/base/compression.h"
 #include "wayfix/map/sight_lines.h"
 #include "wayfix/sweep/host_device.h"
@@ -54,9 +53,10 @@ void TileSums::Add(int offset, float intensity, double altitude_m, bool is_groun
   has_points_ = true;
 }
 
-void TileSums::Vote(int offset, bool blocked) {
+void TileSums::Vote(int offset, bool blocked, uint32_t weight) {
   votes_.resize(Square(kPatchesPerSide));
-  ++(blocked ? votes_[PatchOf(offset)].blocked : votes_[PatchOf(offset)].clear);
+  Votes& votes = votes_[PatchOf(offset)];
+  (blocked ? votes.blocked : votes.clear) += weight;
 }
 
 void TileSums::Park() {
@@ -88,7 +88,8 @@ Cell TileSums::StatisticsOf(const Moments& all, const Moments& ground) {
             .altitude_m = static_cast<float>(1e-3 * all.altitude_mm / count),
             .altitude_sigma_m =
                 static_cast<float>(1e-3 * Sigma(count, all.altitude_mm, all.altitude_squared_mm2))};
-  if (ground.count > 0) cell.ground_m = static_cast<float>(1e-3 * ground.altitude_mm / ground.count);
+  if (ground.count > 0)
+    cell.ground_m = static_cast<float>(1e-3 * ground.altitude_mm / ground.count);
   return cell;
 }
 

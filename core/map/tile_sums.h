@@ -15,12 +15,13 @@ class TileSums {
   void Add(int offset, float intensity, double altitude_m, bool is_ground);
 
   /// One sweep's word on the patch that holds a cell: something stands there, or nothing does.
-  void Vote(int offset, bool blocked);
+  void Vote(int offset, bool blocked, uint32_t weight);
 
   /// Compresses the sums until the next Add(), for tiles that the vehicle has left.
   void Park();
 
-  /// A patch that more sweeps saw clear than blocked held only traffic, and keeps only its ground.
+  /// A patch with more votes for clear than for blocked held only traffic, and keeps only its
+  /// ground.
   Tile Statistics() const;
   bool has_points() const { return has_points_; }
 

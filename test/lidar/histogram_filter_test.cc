@@ -27,6 +27,8 @@ CostShape Flat() {
 class Histogram : public ::testing::Test {
  protected:
   static constexpr int kSide = 21;
+  /// Of the sweep. Every one has an altitude cost, on mapped ground or not.
+  static constexpr double kCells = 1000;
 
   SearchResult Update(const CostShape& intensity, const CostShape& altitude,
                       const BeliefMotion& motion = {}) {
@@ -35,7 +37,7 @@ class Histogram : public ::testing::Test {
       for (int east = -10; east <= 10; ++east) {
         const double cells = overlap(east, north);
         costs.push_back({static_cast<float>(cells * intensity(east, north)),
-                         static_cast<float>(cells * altitude(east, north)),
+                         static_cast<float>(kCells * altitude(east, north)),
                          static_cast<float>(cells)});
       }
     }
@@ -53,8 +55,10 @@ class Histogram : public ::testing::Test {
                              .max_kappa = 100,
                              .second_peak_ratio = 0.9F,
                              .peak_radius = 10,
-                             .covariance_from_posterior = true};
-  CostShape overlap = [](int /*east*/, int /*north*/) { return 1000.0; };
+                             .covariance_from_posterior = true,
+                             .halving_roughness = 3,
+                             .min_prominence = 3};
+  CostShape overlap = [](int /*east*/, int /*north*/) { return kCells; };
   std::vector<float> memory = std::vector<float>(HistogramFilter<SoloTeam>::kGrids * kSide * kSide);
 };
 
@@ -130,9 +134,45 @@ TEST_F(Histogram, KnowsNothingAlongARidgeAtAnySlant) {
       return 40 * std::abs(north - slant * east);
     };
     settings.interpolate_ridges = true;
-    const Spread spread = Update(ridge, ridge).spread;
-    EXPECT_GT(spread.east_east + spread.north_north, 25) << slant;
+    const SearchResult result = Update(ridge, ridge);
+    EXPECT_GT(result.spread.east_east + result.spread.north_north, 25) << slant;
+    EXPECT_TRUE(result.blind_along_ridge) << slant;
   }
+}
+
+/// A valley that runs aslant, `along` its floor. It is about one cell wide, as a kerb's is.
+CostShape Valley(double slant, const std::function<double(int east)>& along) {
+  return [=](int east, int north) {
+    return 60 * (1 - std::exp(-Square(north - 0.3 - slant * east) / 1.5)) + along(east);
+  };
+}
+
+TEST_F(Histogram, FindsAShallowDipInASteepValleyBetweenTheCells) {
+  settings.interpolate_ridges = true;
+  for (const double slant : {0.03, 0.3, -0.6}) {
+    const CostShape valley = Valley(slant, [](int east) { return std::abs(east - 2.4); });
+    const SearchResult result = Update(valley, valley);
+    EXPECT_FALSE(result.blind_along_ridge) << slant;
+    EXPECT_NEAR(result.east, 2.4, 0.15) << slant;
+    EXPECT_NEAR(result.north, 0.3 + slant * result.east, 0.06) << slant;
+  }
+}
+
+TEST_F(Histogram, TakesNoRippleOrSlopeAlongAValleyForAPlace) {
+  settings.interpolate_ridges = true;
+  const CostShape rippled = Valley(0.3, [](int east) { return 3 * std::sin(1.7 * east); });
+  EXPECT_TRUE(Update(rippled, rippled).blind_along_ridge);
+  const CostShape sloping = Valley(0.3, [](int east) { return 2.0 * east; });
+  EXPECT_TRUE(Update(sloping, sloping).blind_along_ridge);
+}
+
+TEST_F(Histogram, TakesNoValleyThatLeavesTheWindowForOneThatEnds) {
+  settings.interpolate_ridges = true;
+  const CostShape leaving = [](int east, int north) {
+    return Valley(0.6, [](int place) { return -0.8 * place; })(east, north - 7);
+  };
+  const SearchResult result = Update(leaving, leaving);
+  EXPECT_TRUE(result.blind_along_ridge || result.ridge_at_side);
 }
 
 TEST_F(Histogram, DoesNotPreferUnmappedGround) {

@@ -7,19 +7,19 @@
 namespace wayfix::test {
 namespace {
 
-/// A value that tells a cell of any level from its neighbours.
-uint16_t Signature(int level, int east, int north) {
-  return static_cast<uint16_t>(7919 * level + 31 * east + 1009 * north);
+/// A value that tells a cell of any layer from its neighbours.
+uint16_t Signature(int layer, int east, int north) {
+  return static_cast<uint16_t>(7919 * layer + 31 * east + 1009 * north);
 }
 
 class SignedWorld {
  public:
   const TexelBlock* operator()(int east, int north) {
-    for (int level = 0; level < window::kLevels; ++level) {
-      const int side = window::kBlockSide >> level;
+    for (int layer = 0; layer < window::kLayers; ++layer) {
+      const int side = window::kBlockSide >> window::LevelOf(layer);
       for (int cell = 0; cell < side * side; ++cell) {
-        block_.altitude_cm[TexelBlock::Index(level, cell % side, cell / side)] =
-            Signature(level, east * side + cell % side, north * side + cell / side);
+        block_.slots[TexelBlock::Index(layer, cell % side, cell / side)] =
+            Signature(layer, east * side + cell % side, north * side + cell / side);
       }
     }
     return &block_;
@@ -30,7 +30,8 @@ class SignedWorld {
 };
 
 /// Reads as the kernels do: from one slot, a whole patch by plain offsets.
-int CountWrongCells(const MapWindow& map, int level, int patch) {
+int CountWrongCells(const MapWindow& map, int layer, int patch) {
+  const int level = window::LevelOf(layer);
   const int side = window::kBlockSide >> level;
   const int corner_east = static_cast<int>(map.corner().east) * side;
   const int corner_north = static_cast<int>(map.corner().north) * side;
@@ -38,11 +39,11 @@ int CountWrongCells(const MapWindow& map, int level, int patch) {
   for (int row = 0; row + patch <= window::Side(level); ++row) {
     for (int column = row % 13; column + patch <= window::Side(level); column += 13) {
       const uint32_t first =
-          window::LevelStart(level) + window::Slot(map.corner(), level, column, row);
+          window::LayerStart(layer) + window::Slot(map.corner(), level, column, row);
       for (const int step : {0, patch - 1}) {
-        const uint16_t found = map.view().altitude_cm[first + step * (window::Pitch(level) + 1)];
+        const uint16_t found = map.view().slots[first + step * (window::Pitch(level) + 1)];
         const uint16_t wanted =
-            Signature(level, corner_east + column + step, corner_north + row + step);
+            Signature(layer, corner_east + column + step, corner_north + row + step);
         wrong += found != wanted ? 1 : 0;
       }
     }
@@ -62,8 +63,8 @@ TEST(MapWindow, HoldsTheWorldAfterAnyMoveAndFetchesOnlyWhatEnters) {
     map.MoveTo(move.east, move.north, SignedWorld());
     EXPECT_EQ(map.view().changed->size(), move.blocks);
     EXPECT_EQ(CountWrongCells(map, 0, window::kMaxSearchSide), 0);
-    for (int level = 1; level < window::kLevels; ++level) {
-      EXPECT_EQ(CountWrongCells(map, level, 2), 0) << level;
+    for (int layer = 1; layer < window::kLayers; ++layer) {
+      EXPECT_EQ(CountWrongCells(map, layer, 2), 0) << layer;
     }
   }
 }

@@ -19,25 +19,32 @@ float IntensityAt(float east_m, float north_m) {
          30 * std::sin(2.1F * north_m - 0.7F * east_m);
 }
 
-float AltitudeAt(float east_m, float north_m) {
-  return 0.03F * east_m + 0.3F * std::sin(0.9F * east_m) * std::sin(1.1F * north_m) - 1;
+constexpr float kReliefStepM = 0.02F;
+constexpr int kOriginCm = 500;
+
+float GroundAt(float east_m) { return 0.03F * east_m - 1; }
+
+float ReliefAt(float east_m, float north_m) {
+  return 0.2F + 0.2F * std::sin(0.9F * east_m) * std::sin(1.1F * north_m);
 }
 
 const TexelBlock* MakeBlock(int east, int north, TexelBlock& block) {
   if (std::abs(east) > 6 || std::abs(north) > 6) return nullptr;
-  for (int level = 0; level < window::kLevels; ++level) {
+  for (int layer = 0; layer < window::kLayers; ++layer) {
+    const int level = window::LevelOf(layer);
     const int side = window::kBlockSide >> level;
     const float cell_m = kCellSizeM * static_cast<float>(1 << level);
     for (int cell = 0; cell < side * side; ++cell) {
       const int row = cell / side;
       const float east_m = (east * side + cell % side + 0.5F) * cell_m;
       const float north_m = (north * side + row + 0.5F) * cell_m;
-      const Texel texel{static_cast<uint8_t>(20 + cell % 100),
-                        static_cast<uint8_t>(RoundToInt(IntensityAt(east_m, north_m))), 0};
-      const uint32_t index = TexelBlock::Index(level, cell % side, row);
-      block.appearance[index] = cell % 11 == 0 ? 0 : window::View::Appearance(texel);
-      block.altitude_cm[index] =
-          static_cast<uint16_t>(RoundToInt(100 * AltitudeAt(east_m, north_m)));
+      const Texel texel{
+          static_cast<uint8_t>(cell % 11 == 0 ? 0 : 1 + cell % 7),
+          static_cast<uint8_t>(RoundToInt(IntensityAt(east_m, north_m))),
+          static_cast<uint8_t>(RoundToInt(ReliefSteps(ReliefAt(east_m, north_m), kReliefStepM)))};
+      block.slots[TexelBlock::Index(layer, cell % side, row)] =
+          layer == window::kGroundLayer ? kOriginCm + RoundToInt(100 * GroundAt(east_m))
+                                        : texel.Packed();
     }
   }
   return &block;
@@ -47,8 +54,8 @@ Plan MakeTestPlan() {
   const AlignmentStep coarse{2, true, true, true, true, true, 0.15F, 1};
   const AlignmentStep fine{0, false, true, true, true, true, 0.07F, 1};
   return {{coarse, coarse, coarse},
-          {21, 225, 16, 50},
-          {16, 2.5F, 2, true, 4000, true, 0.5F, true, 100, 0.9F, 2, false, true},
+          {21, 225, 16, kReliefStepM, 150},
+          {16, 2.5F, 2, true, 4000, true, 0.5F, true, 100, 0.9F, 2, false, true, 3, 3, false},
           {fine, fine, fine}};
 }
 
@@ -64,7 +71,7 @@ int Run() {
     const float time_s = 5e-6F * (index - 10'000);
     columns[0].push_back(index == 77 ? NAN : x - kSpeedMps * time_s);
     columns[1].push_back(y);
-    columns[2].push_back(AltitudeAt(x + kEastM, y + kNorthM));
+    columns[2].push_back(GroundAt(x + kEastM) + ReliefAt(x + kEastM, y + kNorthM));
     columns[3].push_back(IntensityAt(x + kEastM, y + kNorthM));
     columns[4].push_back(time_s);
   }
@@ -78,7 +85,8 @@ int Run() {
       map.corner(),
       kCentre,
       kCentre,
-      0,
+      kOriginCm,
+      kReliefStepM,
       UINT32_MAX / 4 * 3,
       UINT32_MAX / 4,
       {}};

@@ -49,10 +49,8 @@ struct NormalEquations {
 struct AlignmentSums {
   NormalEquations horizontal;  ///< East, north and yaw.
   NormalEquations vertical;    ///< Height, slope east and slope north.
-  /// The map's rise per metre, with the weights of `vertical`.
-  float grade_east;
-  float grade_north;
   float cells;
+  float compared_cells;  ///< Those whose intensity counts.
   float map_intensity;
   float sweep_intensity;
   float intensity_difference;  ///< Absolute.
@@ -60,9 +58,9 @@ struct AlignmentSums {
   WAYFIX_HOST_DEVICE AlignmentSums operator+(const AlignmentSums& other) const {
     return {horizontal + other.horizontal,
             vertical + other.vertical,
-            grade_east + other.grade_east,
-            grade_north + other.grade_north,
+
             cells + other.cells,
+            compared_cells + other.compared_cells,
             map_intensity + other.map_intensity,
             sweep_intensity + other.sweep_intensity,
             intensity_difference + other.intensity_difference};
@@ -71,6 +69,10 @@ struct AlignmentSums {
 
 /// A sample needs occupied texels under at least this share of its bilinear weights.
 constexpr float kMinCoverage = 0.5F;
+/// Height and tilt are fitted where the map's relief is under this, and so is not cut off.
+constexpr float kLowRelief = 12;
+/// A robust step compares intensities only where the reliefs are this close.
+constexpr float kSameSurfaceSteps = 13;
 /// A cell's mean position is uncertain by about this share of a cell, which at an edge is a large
 /// difference in value. Counting that in keeps walls from drowning out all else.
 constexpr float kPositionNoiseCells = 0.3F;
@@ -127,7 +129,7 @@ class Interpolator {
   float north_share_;
 };
 
-/// Adds one cell of the sweep. `map[index]` gives the window's texels.
+/// Adds one cell of the sweep. `map` reads the window, as window::View does.
 template <typename Window>
 WAYFIX_HOST_DEVICE void AddCell(const SweepCell& cell, const Window& map, const Request& request,
                                 const Correction& correction, const AlignmentStep& step,
@@ -140,27 +142,19 @@ WAYFIX_HOST_DEVICE void AddCell(const SweepCell& cell, const Window& map, const 
   const float row = RowOf(position_m.y + correction.north_m, request) * level_scale - 0.5F;
   const int west = FloorToInt(column);
   const int south = FloorToInt(row);
-  if (Lesser(west, south) < 0 || Greater(west, south) > window::Side(step.level) - 2) return;
+  const float relief = ReliefOf(position_m, map, request, correction);
+  if (!IsInWindow(west, south, step.level) || !IsKnown(relief)) return;
 
   const uint32_t index =
-      window::LevelStart(step.level) + window::Slot(request.corner, step.level, west, south);
-  const Texel south_west = map[index];
-  const Texel south_east = map[index + 1];
-  const Texel north_west = map[index + window::Pitch(step.level)];
-  const Texel north_east = map[index + window::Pitch(step.level) + 1];
+      window::LayerStart(step.level) + window::Slot(request.corner, step.level, west, south);
+  const Texel south_west = map.TexelAt(index);
+  const Texel south_east = map.TexelAt(index + 1);
+  const Texel north_west = map.TexelAt(index + window::Pitch(step.level));
+  const Texel north_east = map.TexelAt(index + window::Pitch(step.level) + 1);
   const auto corners = [&](auto value_of) {
     return Corners{value_of(south_west), value_of(south_east), value_of(north_west),
                    value_of(north_east)};
   };
-  const Interpolator between(corners([](Texel texel) { return texel.weight > 0 ? 1.0F : 0.0F; }),
-                             column - floorf(column), row - floorf(row));
-  if (between.Coverage() < kMinCoverage) return;
-  const MapSample intensity =
-      between.Sample(corners([](Texel texel) { return static_cast<float>(texel.intensity); }));
-  const MapSample altitude_m = between.Sample(corners([&](Texel texel) {
-    return 0.01F * AltitudeDifferenceCm(texel.altitude_cm, request.origin_altitude_cm);
-  }));
-
   const auto horizontal_jacobian = [&](const MapSample& sample) {
     const float turn = sample.north_slope * position_m.x - sample.east_slope * position_m.y;
     return kCellsPerM * level_scale * Float3{sample.east_slope, sample.north_slope, turn};
@@ -170,22 +164,40 @@ WAYFIX_HOST_DEVICE void AddCell(const SweepCell& cell, const Window& map, const 
     const float steepness = Square(sample.east_slope) + Square(sample.north_slope);
     return 1 / (Square(sigma) + Square(kPositionNoiseCells) * steepness + Square(residual));
   };
-  const float intensity_residual = correction.gain * cell.intensity - intensity.value;
-  const float intensity_weight =
-      step.robust ? robust_weight(correction.intensity_sigma, intensity, intensity_residual)
-                  : 1 / Square(correction.intensity_sigma);
-  const float altitude_residual_m = position_m.z - altitude_m.value;
-  const float altitude_weight =
-      robust_weight(step.altitude_sigma_m, altitude_m, altitude_residual_m);
 
-  sums.horizontal.Add(horizontal_jacobian(intensity), intensity_residual, intensity_weight);
+  const float east_share = column - floorf(column);
+  const float north_share = row - floorf(row);
+  const float step_m = request.relief_step_m;
+  const MapSample relief_m =
+      Interpolator({1, 1, 1, 1}, east_share, north_share).Sample(corners([=](Texel texel) {
+        return step_m * texel.relief;
+      }));
+  const float rise_m = step_m * CutOff(relief) - relief_m.value;
   if (step.robust) {
-    sums.horizontal.Add(horizontal_jacobian(altitude_m), altitude_residual_m, altitude_weight);
+    sums.horizontal.Add(horizontal_jacobian(relief_m), rise_m,
+                        robust_weight(step.altitude_sigma_m, relief_m, rise_m));
   }
-  sums.vertical.Add({1, position_m.x, position_m.y}, -altitude_residual_m, altitude_weight);
-  sums.grade_east += altitude_weight * kCellsPerM * level_scale * altitude_m.east_slope;
-  sums.grade_north += altitude_weight * kCellsPerM * level_scale * altitude_m.north_slope;
+
+  const Interpolator between(corners([](Texel texel) { return texel.weight > 0 ? 1.0F : 0.0F; }),
+                             east_share, north_share);
+  if (between.Coverage() < kMinCoverage) return;
+  if (relief_m.value < step_m * kLowRelief) {
+    const float residual_m = step_m * relief - relief_m.value;
+    sums.vertical.Add({1, position_m.x, position_m.y}, -residual_m,
+                      robust_weight(step.altitude_sigma_m, relief_m, residual_m));
+  }
+
   sums.cells += 1;
+
+  if (step.robust && fabsf(rise_m) > step_m * kSameSurfaceSteps) return;
+  const MapSample intensity =
+      between.Sample(corners([](Texel texel) { return static_cast<float>(texel.intensity); }));
+  const float intensity_residual = correction.gain * cell.intensity - intensity.value;
+  sums.horizontal.Add(horizontal_jacobian(intensity), intensity_residual,
+                      step.robust
+                          ? robust_weight(correction.intensity_sigma, intensity, intensity_residual)
+                          : 1 / Square(correction.intensity_sigma));
+  sums.compared_cells += 1;
   sums.map_intensity += intensity.value;
   sums.sweep_intensity += cell.intensity;
   sums.intensity_difference += fabsf(intensity_residual);
@@ -199,7 +211,7 @@ WAYFIX_HOST_DEVICE inline void ApplyStep(const AlignmentSums& sums, const Alignm
   constexpr float kTypicalRangeM = 15;
   constexpr float kMaxTiltStep = 0.02F;
   constexpr float kMaxHeightStepM = 2;
-  constexpr float kMaxGrade = 0.5F;
+
   constexpr float kMaxGain = 4;
   constexpr float kMinIntensitySigma = 2;
   if (sums.cells < kMinCells) return;
@@ -219,14 +231,14 @@ WAYFIX_HOST_DEVICE inline void ApplyStep(const AlignmentSums& sums, const Alignm
     correction.height_m += within(move.x, kMaxHeightStepM);
     correction.slope_east += within(move.y, kMaxTiltStep);
     correction.slope_north += within(move.z, kMaxTiltStep);
-    correction.grade_east = within(sums.grade_east / sums.vertical.diagonal.x, kMaxGrade);
-    correction.grade_north = within(sums.grade_north / sums.vertical.diagonal.x, kMaxGrade);
   }
+  if (sums.compared_cells < kMinCells) return;
   // The ratio of the means holds however poorly the sweep is aligned; a regression would not.
   if (step.fit_gain && sums.sweep_intensity > 0) {
     correction.gain = Bounded(sums.map_intensity / sums.sweep_intensity, 1 / kMaxGain, kMaxGain);
   }
-  correction.intensity_sigma = Greater(kMinIntensitySigma, sums.intensity_difference / sums.cells);
+  correction.intensity_sigma =
+      Greater(kMinIntensitySigma, sums.intensity_difference / sums.compared_cells);
 }
 
 }  // namespace wayfix

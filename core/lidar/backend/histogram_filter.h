@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "wayfix/backend/offset_grid.h"
+#include "wayfix/backend/ridges.h"
 #include "wayfix/backend/sweep_cell.h"
 
 namespace wayfix {
@@ -22,7 +22,7 @@ class HistogramFilter {
  public:
   /// The memory holds this many grids of floats. The first is the belief, as probabilities, and
   /// must be kept from sweep to sweep.
-  static constexpr int kGrids = 7;
+  static constexpr int kGrids = 8;
 
   WAYFIX_HOST_DEVICE HistogramFilter(Team team, int side, const HistogramSettings& settings,
                                      float* memory)
@@ -34,23 +34,39 @@ class HistogramFilter {
         likelihood_(memory + 3 * grid_.size()),
         prediction_(memory + 4 * grid_.size()),
         posterior_(memory + 5 * grid_.size()),
-        scratch_(memory + 6 * grid_.size()) {}
+        scratch_(memory + 6 * grid_.size()),
+        shifts_(memory + 7 * grid_.size()) {}
 
   WAYFIX_HOST_DEVICE SearchResult Update(const OffsetCosts* costs, const BeliefMotion& motion) {
     SearchResult result = {};
+    if (settings_.costs_only) return result;
     const float overlap =
         grid_.Highest([=](int index) { return costs[index].overlap_cells; }).value;
     // The costs are means, whose noise grows as cells get few.
     const float confidence = sqrtf(Lesser(1.0F, overlap / settings_.full_confidence_cells));
     const float sharpness = confidence * settings_.log_alpha / 2;
-    const float intensity_contrast = CueLikelihood(costs, &OffsetCosts::intensity, overlap,
-                                                   sharpness, kIntensityFloor, intensity_);
+    // Each sum of intensities is divided by its own offset's overlap, or unmapped ground would win.
+    // An offset that loses most of the overlap may fit by chance, and is given the worst cost.
+    const float min_overlap = Greater(1.0F, overlap / 2);
+    grid_.Fill(intensity_, [=](int index) {
+      const float cells = costs[index].overlap_cells;
+      return cells >= min_overlap ? costs[index].intensity / cells : -1;
+    });
+    grid_.Fill(altitude_, [=](int index) {
+      return costs[index].overlap_cells >= min_overlap ? costs[index].altitude_m2 / overlap : -1;
+    });
+    const float intensity_contrast = CueLikelihood(sharpness, kIntensityFloor, intensity_);
     const float altitude_contrast =
-        CueLikelihood(costs, &OffsetCosts::altitude_m2, overlap, sharpness * settings_.lambda,
-                      kAltitudeFloorM2, altitude_);
+        CueLikelihood(sharpness * settings_.lambda, kAltitudeFloorM2, altitude_);
 
-    result.gamma = settings_.adaptive_weight ? AdaptiveWeight() : settings_.fixed_gamma;
-    Blend(result.gamma);
+    const Ridges<Team> ridges(grid_, intensity_, altitude_);
+    const float intensity_spread = SoftenAndMeasure(ridges, intensity_);
+    const float altitude_spread = SoftenAndMeasure(ridges, altitude_);
+    // Equation 10.
+    result.gamma = settings_.adaptive_weight
+                       ? altitude_spread / (altitude_spread + intensity_spread)
+                       : settings_.fixed_gamma;
+    Blend(ridges, result.gamma);
     Predict(motion);
     result.kappa = settings_.temper ? Divergence() : 1;
     Combine(result.kappa);
@@ -58,11 +74,12 @@ class HistogramFilter {
     const int peak = ChoosePeak();
     result.peak_east = grid_.East(peak);
     result.peak_north = grid_.North(peak);
+
     result.overlap_cells = costs[peak].overlap_cells;
     result.contrast = Greater(result.gamma > 0 ? intensity_contrast : 0,
                               result.gamma < 1 ? altitude_contrast : 0);
     result.misfit = Misfit(costs[peak]);
-    Estimate(peak, result);
+    Estimate(ridges, peak, result);
     return result;
   }
 
@@ -78,17 +95,9 @@ class HistogramFilter {
     return expf((intensity + settings_.lambda * altitude) / (1 + settings_.lambda));
   }
 
-  /// Equation 8. Each sum is divided by its own offset's overlap, or unmapped ground would win.
-  /// Returns the cue's contrast.
-  WAYFIX_HOST_DEVICE float CueLikelihood(const OffsetCosts* costs, float OffsetCosts::* cue,
-                                         float best_overlap, float sharpness, float cost_floor,
-                                         float* logs) const {
-    // An offset that loses most of the overlap may fit by chance, and is given the worst cost.
-    const float min_overlap = Greater(1.0F, best_overlap / 2);
-    grid_.Fill(logs, [=](int index) {
-      const float overlap = costs[index].overlap_cells;
-      return overlap >= min_overlap ? costs[index].*cue / overlap : -1;
-    });
+  /// Equation 8, from mean costs in which a negative one stands for the worst. Returns the cue's
+  /// contrast.
+  WAYFIX_HOST_DEVICE float CueLikelihood(float sharpness, float cost_floor, float* logs) const {
     const float worst = Greater(0.0F, grid_.Highest([=](int index) { return logs[index]; }).value);
     grid_.Fill(logs, [=](int index) { return logs[index] < 0 ? worst : logs[index]; });
     const float least = -grid_.Highest([=](int index) { return -logs[index]; }).value;
@@ -99,46 +108,49 @@ class HistogramFilter {
     return (mean - least) / (mean + cost_floor);
   }
 
-  /// The weight of an offset in a variance: its probability against the `top` one, to the power
-  /// beta.
-  ///
-  /// A straight kerb gives a ridge one cell wide. Where it runs aslant, some offsets lie on its
-  /// crest and others beside it, which would pass for knowledge of the place along it. So an offset
-  /// beside a crest is given the height that a V through its neighbours gives the crest.
-  WAYFIX_HOST_DEVICE float SpreadWeight(const float* logs, float top, int index) const {
-    const auto lift = [&](int place, int stride) {
-      if (!settings_.interpolate_ridges || Square(place) == Square(grid_.radius())) return 0.0F;
-      const float before = logs[index - stride];
-      const float after = logs[index + stride];
-      return logs[index] >= Greater(before, after) ? fabsf(after - before) / 2 : 0;
-    };
-    const float crest =
-        logs[index] + Greater(lift(grid_.East(index), 1), lift(grid_.North(index), grid_.side()));
-    return ExpOrZero(settings_.beta * Lesser(0.0F, crest - top));
+  /// Fills `likelihood_` and `shifts_`.
+  WAYFIX_HOST_DEVICE void TakeLikelihood(const Ridges<Team>& ridges, const float* logs) const {
+    if (settings_.interpolate_ridges) return ridges.Lift(logs, scratch_, likelihood_, shifts_);
+    grid_.Fill(likelihood_, [=](int index) { return logs[index]; });
+    grid_.Fill(shifts_, [](int /*index*/) { return NAN; });
   }
 
-  /// Equation 9: the product of a cue's variances along the two axes.
-  WAYFIX_HOST_DEVICE float VarianceProduct(const float* logs) const {
+  /// Of a distribution to the power beta.
+  WAYFIX_HOST_DEVICE Moments MomentsOf(const Ridges<Team>& ridges, const float* logs,
+                                       Place point) const {
+    const float top = grid_.Highest([=](int index) { return logs[index]; }).value;
+    return grid_.MomentsAbout(
+        point, [&](int index) { return ridges.PlaceOf(index, shifts_); },
+        [&](int index) { return ExpOrZero(settings_.beta * (logs[index] - top)); });
+  }
+
+  /// Softens a cue whose crest is rough, and returns equation 9: the product of its variances along
+  /// the two axes. On ridges those are the principal axes, or a road's bearing would change it.
+  WAYFIX_HOST_DEVICE float SoftenAndMeasure(const Ridges<Team>& ridges, float* logs) const {
     constexpr float kCellVariance = 1.0F / 12;  // Keeps two sharp cues from giving 0 / 0.
-    const Moments moments =
-        grid_.MomentsAbout(0, 0, [&](int index) { return SpreadWeight(logs, 0, index); });
+    TakeLikelihood(ridges, logs);
+    if (settings_.interpolate_ridges) {
+      ridges.TraceCrest(likelihood_, scratch_);
+      const float scale = 1 / (1 + ridges.Roughness(scratch_) / settings_.halving_roughness);
+      grid_.Fill(logs, [=](int index) { return scale * logs[index]; });
+      grid_.Fill(likelihood_, [&](int index) { return scale * likelihood_[index]; });
+    }
+    const Moments moments = MomentsOf(ridges, likelihood_, {});
     const Spread about_centre = moments.SpreadAboutPoint();
+    const float covariance = about_centre.east_north - moments.MeanEast() * moments.MeanNorth();
     return (about_centre.east_east - Square(moments.MeanEast()) + kCellVariance) *
-           (about_centre.north_north - Square(moments.MeanNorth()) + kCellVariance);
-  }
-
-  /// Equation 10.
-  WAYFIX_HOST_DEVICE float AdaptiveWeight() const {
-    const float intensity = VarianceProduct(intensity_);
-    const float altitude = VarianceProduct(altitude_);
-    return altitude / (altitude + intensity);
+               (about_centre.north_north - Square(moments.MeanNorth()) + kCellVariance) -
+           (settings_.interpolate_ridges ? Square(covariance) : 0);
   }
 
   /// Equation 5.
-  WAYFIX_HOST_DEVICE void Blend(float gamma) const {
-    grid_.Fill(likelihood_, [&](int index) {
-      return gamma * intensity_[index] + (1 - gamma) * altitude_[index];
-    });
+  WAYFIX_HOST_DEVICE float Blended(float gamma, int index) const {
+    return gamma * intensity_[index] + (1 - gamma) * altitude_[index];
+  }
+
+  WAYFIX_HOST_DEVICE void Blend(const Ridges<Team>& ridges, float gamma) const {
+    grid_.Fill(likelihood_, [&](int index) { return Blended(gamma, index); });
+    TakeLikelihood(ridges, likelihood_);
     grid_.Normalize(likelihood_);
   }
 
@@ -221,21 +233,61 @@ class HistogramFilter {
     return closer ? second.index : best.index;
   }
 
+  /// The power in equation 11. Under weights much narrower than a cell, the mean would snap to one.
+  WAYFIX_HOST_DEVICE float CrestPower(const Ridges<Team>& ridges, int peak) const {
+    constexpr float kGreatestFall = 0.8F;
+    const auto crest_beside = [&](int step) {
+      const Peak highest = grid_.Highest([&](int index) {
+        const bool next = ridges.Along(index) == ridges.Along(peak) + step;
+        return next && grid_.Apart(index, peak) == 1 ? posterior_[index] : -INFINITY;
+      });
+      return highest.index >= 0 ? highest.value : posterior_[peak];
+    };
+    const float fall = posterior_[peak] - (crest_beside(-1) + crest_beside(1)) / 2;
+    return fall * settings_.beta > kGreatestFall ? kGreatestFall / fall : settings_.beta;
+  }
+
   /// Equations 11 and 12. The posterior holds earlier sweeps and the INS's motion, which the Kalman
   /// filter has already counted, so by default the covariance is the likelihood's.
-  WAYFIX_HOST_DEVICE void Estimate(int peak, SearchResult& result) const {
-    const float beta = settings_.beta;
-    const Moments near_peak = grid_.MomentsAbout(0, 0, [&](int index) {
-      const bool near = grid_.Apart(index, peak) <= settings_.peak_radius;
-      return near ? ExpOrZero(beta * (posterior_[index] - posterior_[peak])) : 0;
-    });
+  WAYFIX_HOST_DEVICE void Estimate(const Ridges<Team>& ridges, int peak,
+                                   SearchResult& result) const {
+    const bool on_crest = Ridges<Team>::IsSummit(shifts_[peak]);
+    const float power = on_crest ? CrestPower(ridges, peak) : settings_.beta;
+    const Moments near_peak = grid_.MomentsAbout(
+        {}, [&](int index) { return ridges.PlaceOf(index, shifts_); },
+        [&](int index) {
+          const bool counts = grid_.Apart(index, peak) <= settings_.peak_radius &&
+                              (!on_crest || Ridges<Team>::IsSummit(shifts_[index]));
+          return counts ? ExpOrZero(power * (posterior_[index] - posterior_[peak])) : 0;
+        });
     result.east = near_peak.MeanEast();
     result.north = near_peak.MeanNorth();
 
-    const float* const logs = settings_.covariance_from_posterior ? posterior_ : likelihood_;
-    const float top = grid_.Highest([=](int index) { return logs[index]; }).value;
-    const auto weight_at = [&](int index) { return SpreadWeight(logs, top, index); };
-    result.spread = grid_.MomentsAbout(result.east, result.north, weight_at).SpreadAboutPoint();
+    float* const logs = settings_.covariance_from_posterior ? posterior_ : likelihood_;
+    if (settings_.interpolate_ridges) JudgeCrest(ridges, peak, logs, result);
+    result.spread = MomentsOf(ridges, logs, {result.east, result.north}).SpreadAboutPoint();
+  }
+
+  /// Noise alone gives a crest a highest point. Unless the crest falls well on both sides of the
+  /// peak, its top is levelled, so that the spread runs along the ridge.
+  WAYFIX_HOST_DEVICE void JudgeCrest(const Ridges<Team>& ridges, int peak, float* logs,
+                                     SearchResult& result) const {
+    float* const crest = scratch_;
+    float* const inside = prediction_;  // Its work is done.
+    ridges.TraceCrest(logs, crest);
+    ridges.MarkLinesInside([&](int index) { return Blended(result.gamma, index); }, inside);
+    float* const slack = intensity_;  // So is this grid's, now.
+    ridges.MeasureSlack(logs, shifts_, slack);
+    const int peak_line = ridges.Line(peak);
+    result.ridge_at_side = inside[peak_line] == 0;
+    result.blind_along_ridge =
+        ridges.Prominence(crest, inside, slack, peak_line) < settings_.min_prominence;
+    if (!result.blind_along_ridge) return;
+    grid_.Fill(logs, [&](int index) {
+      const int line = ridges.Line(index);
+      const float fall = inside[line] != 0 ? crest[peak_line] - crest[line] : 0;
+      return logs[index] + Lesser(fall, 2 * settings_.min_prominence);
+    });
   }
 
   OffsetGrid<Team> grid_;
@@ -247,13 +299,12 @@ class HistogramFilter {
   float* prediction_;
   float* posterior_;
   float* scratch_;
+  float* shifts_;  ///< As Ridges::Lift() gives them.
 };
 
 /// Stores the search's result, and starts the refinement from it.
 WAYFIX_HOST_DEVICE inline void AdoptSearch(const SearchResult& search, Registration& registration) {
   registration.search = search;
-  registration.correction.height_m +=
-      GradeRiseM(registration.correction, search.east, search.north);
   registration.correction.east_m = search.east * kCellSizeM;
   registration.correction.north_m = search.north * kCellSizeM;
 }

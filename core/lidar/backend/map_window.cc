@@ -6,12 +6,16 @@
 
 namespace wayfix {
 
-MapWindow::MapWindow() : appearance_(window::kStorageSize), altitude_cm_(window::kStorageSize) {
+TexelBlock::TexelBlock() {
+  std::fill(std::fill_n(slots.begin(), kTexels, Texel().Packed()), slots.end(), kNoGround);
+}
+
+MapWindow::MapWindow() : slots_(window::kStorageSize) {
   changed_.reserve(Square(window::kSideBlocks));
 }
 
 void MapWindow::MoveTo(int east, int north, const BlockSource& source) {
-  static constexpr TexelBlock kEmpty;
+  static const TexelBlock kEmpty;
   constexpr int kReach = window::kSideBlocks / 2;
   // If `source` throws, the window is half written and the next move starts afresh.
   const std::optional<std::array<int, 2>> previous = std::exchange(centre_, std::nullopt);
@@ -31,18 +35,18 @@ void MapWindow::MoveTo(int east, int north, const BlockSource& source) {
 }
 
 void MapWindow::Write(window::BlockIndex index, const TexelBlock& block) {
-  for (int level = 0; level < window::kLevels; ++level) {
+  for (int layer = 0; layer < window::kLayers; ++layer) {
+    const int level = window::LevelOf(layer);
     const int side = window::kBlockSide >> level;
     for (int row = 0; row < side; ++row) {
-      const uint32_t source = TexelBlock::Index(level, 0, row);
+      const uint32_t source = TexelBlock::Index(layer, 0, row);
       const uint32_t slot = window::Slot(index, level, 0, row);
       const auto copy_to = [&](uint32_t target, uint32_t count) {
-        std::copy_n(&block.appearance[source], count, &appearance_[target]);
-        std::copy_n(&block.altitude_cm[source], count, &altitude_cm_[target]);
+        std::copy_n(&block.slots[source], count, &slots_[target]);
       };
-      copy_to(window::LevelStart(level) + slot, side);
+      copy_to(window::LayerStart(layer) + slot, side);
       if (slot < window::RepeatedSlots(level)) {
-        copy_to(window::LevelStart(level) + window::Slots(level) + slot,
+        copy_to(window::LayerStart(layer) + window::Slots(level) + slot,
                 std::min<uint32_t>(side, window::RepeatedSlots(level) - slot));
       }
     }

@@ -9,19 +9,21 @@
 
 namespace wayfix {
 
-/// One block of the map at every level, each in rows that run northward.
+/// One block of the map in every layer, each in rows that run northward. It starts out empty.
 struct TexelBlock {
   static constexpr uint32_t kFirstLevelSize = window::kBlockSide * window::kBlockSide;
-  static constexpr uint32_t kSize = window::PyramidStart(kFirstLevelSize, window::kLevels);
+  static constexpr uint32_t kTexels = window::PyramidStart(kFirstLevelSize, window::kLevels);
+  static constexpr uint32_t kSize = kTexels + (kFirstLevelSize >> (2 * window::kGroundLevel));
 
-  static constexpr uint32_t Index(int level, int column, int row) {
-    return window::PyramidStart(kFirstLevelSize, level) + row * (window::kBlockSide >> level) +
-           column;
+  static constexpr uint32_t Index(int layer, int column, int row) {
+    return window::PyramidStart(kFirstLevelSize, layer) +
+           row * (window::kBlockSide >> window::LevelOf(layer)) + column;
   }
 
-  /// Laid out as window::View is, so that a row is a plain copy.
-  std::array<uint16_t, kSize> appearance = {};
-  std::array<uint16_t, kSize> altitude_cm = {};
+  TexelBlock();
+
+  /// As in window::View, so that a row is a plain copy.
+  std::array<uint16_t, kSize> slots;
 };
 
 /// Keeps the map around the vehicle in the layout of window_layout.h.
@@ -41,13 +43,12 @@ class MapWindow {
   /// The south-west block.
   window::BlockIndex corner() const { return corner_; }
   /// Its changed blocks are those of the latest move.
-  window::View view() const { return {appearance_.data(), altitude_cm_.data(), &changed_}; }
+  window::View view() const { return {slots_.data(), &changed_}; }
 
  private:
   void Write(window::BlockIndex index, const TexelBlock& block);
 
-  std::vector<uint16_t> appearance_;
-  std::vector<uint16_t> altitude_cm_;
+  std::vector<uint16_t> slots_;
   std::vector<window::BlockIndex> changed_;
   std::optional<std::array<int, 2>> centre_;
   window::BlockIndex corner_ = {};

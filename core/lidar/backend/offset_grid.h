@@ -45,6 +45,12 @@ struct HigherPeak {
   }
 };
 
+/// In cells from the search's centre.
+struct Place {
+  float east;
+  float north;
+};
+
 /// A distribution's mass and its moments about a point, in cells.
 struct Moments {
   Float3 low;   ///< Of 1, east and north.
@@ -75,6 +81,9 @@ class OffsetGrid {
   WAYFIX_HOST_DEVICE int radius() const { return side_ / 2; }
   WAYFIX_HOST_DEVICE int East(int index) const { return index % side_ - radius(); }
   WAYFIX_HOST_DEVICE int North(int index) const { return index / side_ - radius(); }
+  WAYFIX_HOST_DEVICE Place PlaceOf(int index) const {
+    return {static_cast<float>(East(index)), static_cast<float>(North(index))};
+  }
   /// The larger of the distances east and north between two offsets.
   WAYFIX_HOST_DEVICE int Apart(int first, int second) const {
     const int east = East(first) - East(second);
@@ -118,13 +127,14 @@ class OffsetGrid {
     Fill(logs, [=](int index) { return logs[index] - top - log_sum; });
   }
 
-  template <typename Function>
-  WAYFIX_HOST_DEVICE Moments MomentsAbout(float east, float north, Function weight_at) const {
+  template <typename Places, typename Weights>
+  WAYFIX_HOST_DEVICE Moments MomentsAbout(Place point, Places place_of, Weights weight_at) const {
     return Sum([&](int index) {
       const float weight = weight_at(index);
       if (weight == 0) return Moments{};
-      const float x = static_cast<float>(East(index)) - east;
-      const float y = static_cast<float>(North(index)) - north;
+      const Place place = place_of(index);
+      const float x = place.east - point.east;
+      const float y = place.north - point.north;
       return Moments{weight * Float3{1, x, y}, weight * Float3{x * x, x * y, y * y}};
     });
   }

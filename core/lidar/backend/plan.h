@@ -22,9 +22,10 @@ struct AlignmentStep {
 struct SearchSettings {
   int side;  ///< Offsets along each axis; odd.
   float intensity_variance_floor;
-  /// The most that one cell adds to each sum of squared differences.
-  float max_intensity_cost;
-  int max_altitude_difference_cm;
+  float max_intensity_cost;  ///< The most that one cell adds to equation 6.
+  float relief_step_m;
+  /// Intensities are compared only if the squared difference in relief is at most this.
+  int same_surface_steps2;
 };
 
 /// The symbols are those of Wan et al., section IV-B.
@@ -42,6 +43,9 @@ struct HistogramSettings {
   int peak_radius;
   bool covariance_from_posterior;
   bool interpolate_ridges;
+  float halving_roughness;
+  float min_prominence;
+  bool costs_only;  ///< Skips the filter, for a caller that reads the costs itself.
 };
 
 /// What a back end does to every sweep. It is fixed when the back end is made.

@@ -74,17 +74,15 @@ class ReferenceBackend : public HostBackend {
     const Correction correction = registration().correction;
     std::vector<SearchCell> cells;
     for (const SweepCell& sweep_cell : cells_) {
-      const SearchCell cell = ToSearchCell(sweep_cell, request(), correction, search);
+      const SearchCell cell = ToSearchCell(sweep_cell, map(), request(), correction, search);
       if (cell.texel.weight != 0) cells.push_back(cell);
     }
     for (int row = 0; row < search.side; ++row) {
       for (int column = 0; column < search.side; ++column) {
-        const int rise_cm = GradeRiseCm(correction, search.side, column, row);
         OffsetCosts sums = {};
         for (const SearchCell& cell : cells) {
-          Texel seen = cell.texel;
-          seen.altitude_cm += rise_cm;
-          Compare(seen, map()[cell.first_slot + row * window::kPitch + column], search, sums);
+          Compare(cell.texel, map().TexelAt(cell.first_slot + row * window::kPitch + column),
+                  search, sums);
         }
         costs()[row * search.side + column] = sums;
       }
@@ -94,12 +92,14 @@ class ReferenceBackend : public HostBackend {
   /// One term each of equations 6 and 7. Both are cut off, so that a car parked since the map was
   /// made cannot outvote the street.
   static void Compare(Texel seen, Texel mapped, const SearchSettings& search, OffsetCosts& sums) {
-    if (mapped.weight == 0) return;
+    const int rise = mapped.relief - seen.relief;
+    sums.altitude_m2 += Square(search.relief_step_m * rise);
+    if (mapped.weight == 0 || Square(rise) > search.same_surface_steps2) return;
     const float inverse_variances = IntensityUnit(search) * (mapped.weight + seen.weight);
     const auto intensity = static_cast<float>(mapped.intensity - seen.intensity);
-    const int altitude_cm = std::abs(AltitudeDifferenceCm(mapped.altitude_cm, seen.altitude_cm));
+
     sums.intensity += std::min(Square(intensity) * inverse_variances, search.max_intensity_cost);
-    sums.altitude_m2 += Square(0.01F * std::min(altitude_cm, search.max_altitude_difference_cm));
+
     sums.overlap_cells += 1;
   }
 

@@ -22,10 +22,11 @@ struct BeliefMotion {
 struct Request {
   Deskew deskew;
   window::BlockIndex corner;  ///< The window's south-west block.
-  /// The local frame's origin: in window coordinates at level 0, and as a texel's altitude.
+  /// The local frame's origin: in window coordinates at level 0, and as the ground's altitude is.
   float origin_column;
   float origin_row;
   uint16_t origin_altitude_cm;
+  float relief_step_m;  ///< As in SearchSettings.
   /// Cells count if their CellRank() is at most this.
   uint32_t max_rank;
   uint32_t max_coarse_rank;
@@ -43,10 +44,6 @@ struct Correction {
   /// The tilt, as the rise per metre east and north.
   float slope_east = 0;
   float slope_north = 0;
-  /// The map's mean rise per metre east and north. On such a grade a shift looks like a change of
-  /// height, so the fitted height holds only at the shift that it was fitted at.
-  float grade_east = 0;
-  float grade_north = 0;
   float gain = 1;  ///< Takes the sweep's intensities to the map's.
   /// The typical difference in intensity that remains, which scales the robust weights.
   float intensity_sigma = 32;
@@ -67,6 +64,9 @@ struct SearchResult {
   float east;
   float north;
   Spread spread;
+  /// What the crest through the peak says: see Ridges.
+  bool blind_along_ridge;
+  bool ridge_at_side;
   float gamma;
   float kappa;
   float overlap_cells;  ///< At the peak.

@@ -49,43 +49,55 @@ WAYFIX_HOST_DEVICE inline float IntensityUnit(const SearchSettings& search) {
   return 1 / (Texel::kFullWeight * search.intensity_variance_floor);
 }
 
-/// What the grade adds to the fitted height at an offset, in cells from the prior. Without it a
-/// bare ramp would fit best wherever its height was fitted, and so confirm the prior.
-WAYFIX_HOST_DEVICE inline float GradeRiseM(const Correction& correction, float east, float north) {
-  return correction.grade_east * (east * kCellSizeM - correction.east_m) +
-         correction.grade_north * (north * kCellSizeM - correction.north_m);
+/// Whether a place in window coordinates has a cell, and the next one east and north, at `level`.
+WAYFIX_HOST_DEVICE inline bool IsInWindow(int column, int row, int level) {
+  return Lesser(column, row) >= 0 && Greater(column, row) <= window::Side(level) - 2;
 }
 
-/// The same for a column and row of the search.
-WAYFIX_HOST_DEVICE inline int GradeRiseCm(const Correction& correction, int side, int column,
-                                          int row) {
-  const int radius = side / 2;
-  return RoundToInt(100 * GradeRiseM(correction, static_cast<float>(column - radius),
-                                     static_cast<float>(row - radius)));
+/// The relief of an oriented cell, not yet cut off, or NaN if the map has no ground under it. The
+/// ground is taken after the correction's shift, since that is where its height was fitted.
+template <typename Window>
+WAYFIX_HOST_DEVICE float ReliefOf(Float3 position_m, const Window& map, const Request& request,
+                                  const Correction& correction) {
+  constexpr float kScale = 1.0F / (1 << window::kGroundLevel);
+  const int column = FloorToInt(kScale * ColumnOf(position_m.x + correction.east_m, request));
+  const int row = FloorToInt(kScale * RowOf(position_m.y + correction.north_m, request));
+  if (!IsInWindow(column, row, window::kGroundLevel)) return NAN;
+  const uint16_t ground_cm =
+      map.GroundAt(window::LayerStart(window::kGroundLayer) +
+                   window::Slot(request.corner, window::kGroundLevel, column, row));
+  if (ground_cm == kNoGround) return NAN;
+  const float ground_m = 0.01F * AltitudeDifferenceCm(ground_cm, request.origin_altitude_cm);
+  return ReliefSteps(position_m.z - ground_m, request.relief_step_m);
 }
+
+WAYFIX_HOST_DEVICE inline bool IsKnown(float relief) { return fabsf(relief) < INFINITY; }
 
 /// A cell ready for the search.
 struct SearchCell {
   /// The slot that it falls on at the search's most south-westerly offset.
   uint32_t first_slot;
-  Texel texel;  ///< Empty if part of its search would leave the window.
+  Texel texel;  ///< Empty if it is off the map, or part of its search would leave the window.
 };
 
 /// The search is centred on the prior: of the heading step's result, the paper keeps no shift.
-WAYFIX_HOST_DEVICE inline SearchCell ToSearchCell(const SweepCell& cell, const Request& request,
-                                                  const Correction& correction,
-                                                  const SearchSettings& search) {
+template <typename Window>
+WAYFIX_HOST_DEVICE SearchCell ToSearchCell(const SweepCell& cell, const Window& map,
+                                           const Request& request, const Correction& correction,
+                                           const SearchSettings& search) {
   const Float3 position_m = Oriented(cell.position_m, correction);
   const int column = FloorToInt(ColumnOf(position_m.x, request)) - search.side / 2;
   const int row = FloorToInt(RowOf(position_m.y, request)) - search.side / 2;
   if (Lesser(column, row) < 0 || Greater(column, row) > window::kSide - search.side) return {};
+  const float relief = ReliefOf(position_m, map, request, correction);
+  if (!IsKnown(relief)) return {};
 
   const float variance = Square(correction.gain) * cell.intensity_variance;
   const float intensity = Lesser(correction.gain * cell.intensity, kFullIntensity);
   return {window::Slot(request.corner, 0, column, row),
           {TexelWeight(variance, search.intensity_variance_floor),
            static_cast<uint8_t>(RoundToInt(intensity)),
-           static_cast<uint16_t>(request.origin_altitude_cm + RoundToInt(100 * position_m.z))}};
+           static_cast<uint8_t>(RoundToInt(CutOff(relief)))}};
 }
 
 }  // namespace wayfix

@@ -7,7 +7,7 @@
 
 // The map window is the 124 m square of map around the vehicle, at four levels of detail. Each
 // level halves the one before. Window coordinates count a level's cells east and north from the
-// window's south-west corner.
+// window's south-west corner. A fifth layer holds the ground's altitude, in cells of half a metre.
 //
 // Storage is a helix: a world cell lives at (north * pitch + east) modulo the level's size. A cell
 // thus keeps its slot while the window moves, and only the blocks that enter are written. The
@@ -16,6 +16,9 @@
 namespace wayfix::window {
 
 constexpr int kLevels = 4;
+constexpr int kGroundLayer = kLevels;
+constexpr int kGroundLevel = 2;
+constexpr int kLayers = kLevels + 1;
 constexpr int kBlockBits = 5;
 constexpr int kBlockSide = 1 << kBlockBits;  ///< The window moves by whole blocks.
 constexpr int kSideBlocks = 31;
@@ -30,6 +33,10 @@ constexpr int kMaxSearchSide = 101;
 /// Covers the widest search, and the spare rows and lanes that vector code reads past it.
 constexpr uint32_t kRepeatedSlots = (kMaxSearchSide + 11) * kPitch;
 
+/// A layer's level of detail.
+WAYFIX_HOST_DEVICE constexpr int LevelOf(int layer) {
+  return layer == kGroundLayer ? kGroundLevel : layer;
+}
 WAYFIX_HOST_DEVICE constexpr int Side(int level) { return kSide >> level; }
 WAYFIX_HOST_DEVICE constexpr int Pitch(int level) { return kPitch >> level; }
 WAYFIX_HOST_DEVICE constexpr uint32_t Slots(int level) { return kSlots >> (2 * level); }
@@ -37,14 +44,15 @@ WAYFIX_HOST_DEVICE constexpr uint32_t RepeatedSlots(int level) {
   return kRepeatedSlots >> (2 * level);
 }
 
-/// Where a level begins when levels follow each other and the first takes `first_size`.
-WAYFIX_HOST_DEVICE constexpr uint32_t PyramidStart(uint32_t first_size, int level) {
-  return (first_size - (first_size >> (2 * level))) / 3 * 4;
+/// Where a layer begins when layers follow each other and the first takes `first_size`.
+WAYFIX_HOST_DEVICE constexpr uint32_t PyramidStart(uint32_t first_size, int layer) {
+  return (first_size - (first_size >> (2 * layer))) / 3 * 4;
 }
-WAYFIX_HOST_DEVICE constexpr uint32_t LevelStart(int level) {
-  return PyramidStart(kSlots + kRepeatedSlots, level);
+WAYFIX_HOST_DEVICE constexpr uint32_t LayerStart(int layer) {
+  return PyramidStart(kSlots + kRepeatedSlots, layer);
 }
-constexpr uint32_t kStorageSize = LevelStart(kLevels);
+constexpr uint32_t kStorageSize =
+    LayerStart(kGroundLayer) + Slots(kGroundLevel) + RepeatedSlots(kGroundLevel);
 
 /// A block, counted from the grid's origin. Unsigned, so that negative numbers wrap as slots do.
 struct BlockIndex {
@@ -59,22 +67,15 @@ WAYFIX_HOST_DEVICE constexpr uint32_t Slot(BlockIndex corner, int level, int col
   return (north * Pitch(level) + east) & (Slots(level) - 1);
 }
 
-/// The window in host memory, as two planes of 16 bits a slot for the sake of vector loads.
+/// The window in host memory.
 struct View {
-  /// A texel's weight in the high byte, and its intensity in the low byte. 0 if it is empty.
-  const uint16_t* appearance;
-  const uint16_t* altitude_cm;
+  /// Packed texels, and then the ground.
+  const uint16_t* slots;
   /// The blocks written since the back end last saw the window.
   const std::vector<BlockIndex>* changed;
 
-  static constexpr uint16_t Appearance(Texel texel) {
-    return static_cast<uint16_t>(texel.weight << 8 | texel.intensity);
-  }
-
-  Texel operator[](uint32_t index) const {
-    return {static_cast<uint8_t>(appearance[index] >> 8), static_cast<uint8_t>(appearance[index]),
-            altitude_cm[index]};
-  }
+  Texel TexelAt(uint32_t index) const { return Texel::Unpacked(slots[index]); }
+  uint16_t GroundAt(uint32_t index) const { return slots[index]; }
 };
 
 }  // namespace wayfix::window

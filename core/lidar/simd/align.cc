@@ -20,11 +20,10 @@ struct Footprints {
   HWY_ALIGN PerCell<float> east_share;
   HWY_ALIGN PerCell<float> north_share;  ///< -1 for a cell that is outside the window.
   HWY_ALIGN PerCell<uint32_t> slot;
-  /// Each entry is two texels of a plane: the western in the low half.
-  HWY_ALIGN PerCell<int32_t> south_appearance;
-  HWY_ALIGN PerCell<int32_t> north_appearance;
-  HWY_ALIGN PerCell<int32_t> south_altitude;
-  HWY_ALIGN PerCell<int32_t> north_altitude;
+  HWY_ALIGN PerCell<uint32_t> ground_cm;  ///< Until it is fetched, its slot.
+  /// Each entry is two texels: the western in the low half.
+  HWY_ALIGN PerCell<int32_t> south;
+  HWY_ALIGN PerCell<int32_t> north;
 };
 
 void Locate(const CellRange& range, int level, Footprints& footprints) {
@@ -46,21 +45,22 @@ void Locate(const CellRange& range, int level, Footprints& footprints) {
     hn::Store(hn::IfThenElse(inside, row - south, All(-1.0F)), kFloats,
               &footprints.north_share[index]);
     hn::Store(SlotsOf(corner, level, ToInts(west), ToInts(south)), kWords, &footprints.slot[index]);
+    hn::Store(GroundSlots(position_m, range.request, correction), kWords,
+              &footprints.ground_cm[index]);
   }
 }
 
 /// Scalar loads, since gather instructions are slower on most CPUs and NEON has none.
 void Fetch(const CellRange& range, int level, Footprints& footprints) {
-  const uint16_t* const appearance = range.map.appearance + window::LevelStart(level);
-  const uint16_t* const altitude = range.map.altitude_cm + window::LevelStart(level);
+  const window::View map = range.map;
+  const uint16_t* const texels = map.slots + window::LayerStart(level);
   const size_t pitch = window::Pitch(level);
   const size_t size = (range.size + kLanes - 1) / kLanes * kLanes;
   for (size_t index = 0; index < size; ++index) {
     const size_t slot = footprints.slot[index];
-    hwy::CopyBytes<4>(appearance + slot, &footprints.south_appearance[index]);
-    hwy::CopyBytes<4>(appearance + slot + pitch, &footprints.north_appearance[index]);
-    hwy::CopyBytes<4>(altitude + slot, &footprints.south_altitude[index]);
-    hwy::CopyBytes<4>(altitude + slot + pitch, &footprints.north_altitude[index]);
+    hwy::CopyBytes<4>(texels + slot, &footprints.south[index]);
+    hwy::CopyBytes<4>(texels + slot + pitch, &footprints.north[index]);
+    footprints.ground_cm[index] = GroundAt(map, footprints.ground_cm[index]);
   }
 }
 
@@ -71,28 +71,14 @@ struct CornerVectors {
   Floats north_east;
 };
 
-/// Each texel's low byte, or its high byte with a `kShift` of 8.
-template <int kShift>
-HWY_INLINE CornerVectors Bytes(Ints south, Ints north) {
-  const Ints mask = All(0xFF);
+/// One field of each texel.
+template <int kShift, int kMask>
+HWY_INLINE CornerVectors Fields(Ints south, Ints north) {
+  const Ints mask = All(kMask);
   return {ToFloats(hn::And(hn::ShiftRight<kShift>(south), mask)),
           ToFloats(hn::And(hn::ShiftRight<kShift + 16>(south), mask)),
           ToFloats(hn::And(hn::ShiftRight<kShift>(north), mask)),
           ToFloats(hn::And(hn::ShiftRight<kShift + 16>(north), mask))};
-}
-
-HWY_INLINE CornerVectors SignedHalves(Ints south, Ints north) {
-  return {
-      ToFloats(hn::ShiftRight<16>(hn::ShiftLeft<16>(south))), ToFloats(hn::ShiftRight<16>(south)),
-      ToFloats(hn::ShiftRight<16>(hn::ShiftLeft<16>(north))), ToFloats(hn::ShiftRight<16>(north))};
-}
-
-/// Subtracts from both 16-bit halves, with no borrow between them.
-HWY_INLINE Ints SubtractFromHalves(Ints halves, uint16_t value) {
-  const Words words = AsWords(halves);
-  const Words low = hn::And(words - All(uint32_t{value}), All(0xFFFFU));
-  const Words high = hn::AndNot(All(0xFFFFU), words - All(uint32_t{value} << 16));
-  return hn::BitCast(kInts, hn::Or(low, high));
 }
 
 struct SampleVectors {
@@ -125,8 +111,16 @@ struct VectorInterpolator {
 
   HWY_INLINE SampleVectors Sample(const CornerVectors& values, Floats inverse_coverage) const {
     const Floats mean = Blend(Occupied(values, All(0.0F))) * inverse_coverage;
-    const CornerVectors rise = Occupied(values, mean);
-    return {mean,
+    return WithSlopes(mean, Occupied(values, mean));
+  }
+
+  /// Takes empty texels as they are.
+  HWY_INLINE SampleVectors SampleAll(const CornerVectors& values) const {
+    return WithSlopes(Blend(values), values);
+  }
+
+  HWY_INLINE SampleVectors WithSlopes(Floats value, const CornerVectors& rise) const {
+    return {value,
             Mix(rise.south_east - rise.south_west, rise.north_east - rise.north_west, north_share),
             Mix(rise.north_west - rise.south_west, rise.north_east - rise.south_east, east_share)};
   }
@@ -171,30 +165,33 @@ struct VectorEquations {
 AlignmentSums Accumulate(const CellRange& range, const AlignmentStep step,
                          const Footprints& footprints) {
   const Correction correction = range.correction;
-  const uint16_t origin_cm = range.request.origin_altitude_cm;
+  const Request& request = range.request;
+  const Floats step_m = All(request.relief_step_m);
   const Floats one = All(1.0F);
   const Floats robust = All(step.robust ? 1.0F : 0.0F);
   VectorEquations horizontal{Zeros(), Zeros(), Zeros()};
   VectorEquations vertical = horizontal;
   Floats cells = All(0.0F);
-  Floats grade_east = cells;
-  Floats grade_north = cells;
+
+  Floats compared_cells = cells;
   Floats map_intensity = cells;
   Floats sweep_intensity = cells;
   Floats intensity_difference = cells;
 
   for (size_t index = 0; index < range.size; index += kLanes) {
-    const Ints south = hn::Load(kInts, &footprints.south_appearance[index]);
-    const Ints north = hn::Load(kInts, &footprints.north_appearance[index]);
-    const CornerVectors weights = Bytes<8>(south, north);
+    const Ints south = hn::Load(kInts, &footprints.south[index]);
+    const Ints north = hn::Load(kInts, &footprints.north[index]);
+    const CornerVectors weights = Fields<Texel::kWeightShift, Texel::kFullWeight>(south, north);
     const VectorInterpolator between{
         {hn::Min(weights.south_west, one), hn::Min(weights.south_east, one),
          hn::Min(weights.north_west, one), hn::Min(weights.north_east, one)},
         hn::Load(kFloats, &footprints.east_share[index]),
         hn::Load(kFloats, &footprints.north_share[index])};
     const Floats coverage = between.Blend(between.occupied);
-    const Floats used = hn::IfThenElseZero(
-        hn::And(between.north_share >= All(0.0F), coverage >= All(kMinCoverage)), one);
+    const Words ground_cm = hn::Load(kWords, &footprints.ground_cm[index]);
+    const Floats on_map =
+        hn::IfThenElseZero(hn::And(between.north_share >= All(0.0F), HasGround(ground_cm)), one);
+    const Floats used = hn::IfThenElseZero(coverage >= All(kMinCoverage), on_map);
     const Floats inverse_coverage = one / hn::Max(coverage, All(kMinCoverage));
     const Floats3 position_m = LoadOriented(range.cells, range.first + index, correction);
     const auto jacobian = [&](Floats east_slope, Floats north_slope) HWY_ATTR {
@@ -202,40 +199,45 @@ AlignmentSums Accumulate(const CellRange& range, const AlignmentStep step,
                      north_slope * position_m.x - east_slope * position_m.y};
     };
 
-    const SampleVectors intensity = between.Sample(Bytes<0>(south, north), inverse_coverage);
+    const SampleVectors mapped_relief =
+        between.SampleAll(Fields<Texel::kReliefShift, Texel::kTopRelief>(south, north));
+    const Floats east_slope = step_m * mapped_relief.east_slope;
+    const Floats north_slope = step_m * mapped_relief.north_slope;
+    const auto weight_of = [&](Floats residual_m) HWY_ATTR {
+      return one /
+             (All(Square(step.altitude_sigma_m)) + Misfit(east_slope, north_slope, residual_m));
+    };
+    const Floats relief = ReliefOver(ground_cm, position_m.z, request);
+    const Floats relief_residual_m = step_m * (CutOff(relief) - mapped_relief.value);
+    horizontal.Add(jacobian(east_slope, north_slope), relief_residual_m,
+                   robust * on_map * weight_of(relief_residual_m));
+    const Floats height_residual_m = step_m * (mapped_relief.value - relief);
+    vertical.Add({one, position_m.x, position_m.y}, height_residual_m,
+                 hn::IfThenElseZero(mapped_relief.value < All(kLowRelief),
+                                    used * weight_of(height_residual_m)));
+    cells = cells + used;
+
+    const Floats compared = hn::IfThenElseZero(
+        robust * hn::Abs(relief_residual_m) <= step_m * All(kSameSurfaceSteps), used);
+    compared_cells = compared_cells + compared;
+    const SampleVectors intensity = between.Sample(Fields<0, 0xFF>(south, north), inverse_coverage);
     const Floats mapped = intensity.value;
     const Floats seen = hn::LoadU(kFloats, &range.cells.intensity[range.first + index]);
     const Floats intensity_residual = All(correction.gain) * seen - mapped;
-    horizontal.Add(
-        jacobian(intensity.east_slope, intensity.north_slope), intensity_residual,
-        used / (All(Square(correction.intensity_sigma)) +
-                robust * Misfit(intensity.east_slope, intensity.north_slope, intensity_residual)));
-    cells = cells + used;
-    map_intensity = map_intensity + used * mapped;
-    sweep_intensity = sweep_intensity + used * seen;
-    intensity_difference = intensity_difference + used * hn::Abs(intensity_residual);
-
-    const SampleVectors altitude_cm = between.Sample(
-        SignedHalves(
-            SubtractFromHalves(hn::Load(kInts, &footprints.south_altitude[index]), origin_cm),
-            SubtractFromHalves(hn::Load(kInts, &footprints.north_altitude[index]), origin_cm)),
-        inverse_coverage);
-    const Floats east_slope = All(0.01F) * altitude_cm.east_slope;
-    const Floats north_slope = All(0.01F) * altitude_cm.north_slope;
-    const Floats residual_m = position_m.z - All(0.01F) * altitude_cm.value;
-    const Floats weight =
-        used / (All(Square(step.altitude_sigma_m)) + Misfit(east_slope, north_slope, residual_m));
-    horizontal.Add(jacobian(east_slope, north_slope), residual_m, robust * weight);
-    vertical.Add({one, position_m.x, position_m.y}, hn::Neg(residual_m), weight);
-    grade_east = grade_east + weight * east_slope;
-    grade_north = grade_north + weight * north_slope;
+    horizontal.Add(jacobian(intensity.east_slope, intensity.north_slope), intensity_residual,
+                   compared / (All(Square(correction.intensity_sigma)) +
+                               robust * Misfit(intensity.east_slope, intensity.north_slope,
+                                               intensity_residual)));
+    map_intensity = map_intensity + compared * mapped;
+    sweep_intensity = sweep_intensity + compared * seen;
+    intensity_difference = intensity_difference + compared * hn::Abs(intensity_residual);
   }
   const float cells_per_m = kCellsPerM / static_cast<float>(1 << step.level);
   return {horizontal.Totals(cells_per_m),
           vertical.Totals(1),
-          cells_per_m * Total(grade_east),
-          cells_per_m * Total(grade_north),
+
           Total(cells),
+          Total(compared_cells),
           Total(map_intensity),
           Total(sweep_intensity),
           Total(intensity_difference)};

@@ -68,6 +68,41 @@ HWY_INLINE FloatMask Within(Floats column, Floats row, int last) {
                  hn::Max(column, row) <= All(static_cast<float>(last)));
 }
 
+/// The first half of ReliefOf(): the ground's slots under oriented cells. The second half is
+/// ReliefOver(). Cells outside the window get one that is no slot, with every bit set.
+HWY_INLINE Words GroundSlots(const Floats3& position_m, const Request& request,
+                             const Correction& correction) {
+  constexpr int kLevel = window::kGroundLevel;
+  constexpr float kScale = 1.0F / (1 << kLevel);
+  const Floats cells_per_m = All(kScale * kCellsPerM);
+  const Floats column =
+      hn::Floor(position_m.x * cells_per_m + All(kScale * ColumnOf(correction.east_m, request)));
+  const Floats row =
+      hn::Floor(position_m.y * cells_per_m + All(kScale * RowOf(correction.north_m, request)));
+  return hn::IfThenElse(hn::RebindMask(kWords, Within(column, row, window::Side(kLevel) - 2)),
+                        SlotsOf(request.corner, kLevel, ToInts(column), ToInts(row)),
+                        All(UINT32_MAX));
+}
+
+HWY_INLINE uint32_t GroundAt(const window::View& map, uint32_t slot) {
+  return slot == UINT32_MAX ? kNoGround
+                            : map.slots[window::LayerStart(window::kGroundLayer) + slot];
+}
+
+HWY_INLINE FloatMask HasGround(Words ground_cm) {
+  return hn::Not(hn::RebindMask(kFloats, ground_cm == All(uint32_t{kNoGround})));
+}
+
+HWY_INLINE Floats ReliefOver(Words ground_cm, Floats up_m, const Request& request) {
+  const Words difference = hn::ShiftLeft<16>(ground_cm - All(uint32_t{request.origin_altitude_cm}));
+  const Floats ground_m = All(0.01F) * ToFloats(hn::ShiftRight<16>(hn::BitCast(kInts, difference)));
+  return (up_m - ground_m) * All(1 / request.relief_step_m) + All(float{Texel::kLevelRelief});
+}
+
+HWY_INLINE Floats CutOff(Floats relief) {
+  return hn::Min(hn::Max(relief, All(0.0F)), All(float{Texel::kTopRelief}));
+}
+
 }  // namespace wayfix::simd::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

@@ -58,7 +58,7 @@ class CpuBackend : public HostBackend {
     std::fill(costs().begin(), costs().end(), OffsetCosts{});
     const size_t ranges = CountRanges(raster_.cells);
     for (size_t first = 0; first < ranges; first += kRangesAtOnce) {
-      for (ScoreSums& sums : thread_scores_) sums.Start(registration().correction);
+      for (ScoreSums& sums : thread_scores_) sums.Clear();
       ShareOut(first, std::min(first + kRangesAtOnce, ranges), [&](int thread, size_t range) {
         simd::AddScores(Range(raster_.cells, range), plan().search, thread_scores_[thread]);
       });

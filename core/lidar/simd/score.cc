@@ -18,6 +18,7 @@ constexpr hn::ScalableTag<int16_t> kShorts;
 constexpr hn::ScalableTag<uint16_t> kHalves;
 constexpr size_t kOffsetLanes = hn::MaxLanes(kHalves);
 
+using Shorts = hn::Vec<hn::ScalableTag<int16_t>>;
 using Halves = hn::Vec<hn::ScalableTag<uint16_t>>;
 
 /// SearchCells as columns, with each value in the form that the inner loop takes it.
@@ -26,20 +27,27 @@ struct SearchColumns {
 
   Column first_slot;
   Column intensity;
-  Column weight;  ///< Times 256.
-  Column altitude_cm;
+  Column weight;  ///< Both in their place in a packed texel.
+  Column relief;
   size_t size;
 };
 
 /// ToSearchCell() for each cell of the range.
 void PrepareCells(const CellRange& range, const SearchSettings search, SearchColumns& prepared) {
-  // A texel's intensity rides below its weight, and adds up to one step to it. Taking a little off
-  // here evens that out for the dark surfaces that most cells are.
-  constexpr int kTypicalIntensity = 48;
   const Correction correction = range.correction;
   const Request& request = range.request;
   const int radius = search.side / 2;
   const Floats floor = All(search.intensity_variance_floor);
+  HWY_ALIGN std::array<uint32_t, CellRange::kMaxSize> ground_cm;
+  size_t padded = 0;
+  for (; padded < range.size; padded += kLanes) {
+    const Floats3 position_m = LoadOriented(range.cells, range.first + padded, correction);
+    hn::Store(GroundSlots(position_m, request, correction), kWords, &ground_cm[padded]);
+  }
+  for (size_t index = 0; index < padded; ++index) {
+    ground_cm[index] = GroundAt(range.map, ground_cm[index]);
+  }
+
   size_t size = 0;
   for (size_t index = 0; index < range.size; index += kLanes) {
     const size_t cell = range.first + index;
@@ -48,9 +56,11 @@ void PrepareCells(const CellRange& range, const SearchSettings search, SearchCol
                           All(static_cast<float>(radius));
     const Floats row = hn::Floor(position_m.y * All(kCellsPerM) + All(request.origin_row)) -
                        All(static_cast<float>(radius));
-    const auto inside =
-        hn::RebindMask(kWords, hn::And(hn::FirstN(kFloats, range.size - index),
-                                       Within(column, row, window::kSide - search.side)));
+    const Words ground = hn::Load(kWords, &ground_cm[index]);
+    const Ints relief = hn::NearestInt(CutOff(ReliefOver(ground, position_m.z, request)));
+    const auto inside = hn::RebindMask(
+        kWords, hn::And(hn::And(hn::FirstN(kFloats, range.size - index), HasGround(ground)),
+                        Within(column, row, window::kSide - search.side)));
     const Floats variance =
         All(Square(correction.gain)) * hn::LoadU(kFloats, &range.cells.intensity_variance[cell]);
     const Ints weight = hn::Max(
@@ -68,9 +78,8 @@ void PrepareCells(const CellRange& range, const SearchSettings search, SearchCol
     };
     store(SlotsOf(request.corner, 0, ToInts(column), ToInts(row)), prepared.first_slot);
     store(twice(intensity), prepared.intensity);
-    store(twice(hn::ShiftLeft<8>(weight) - All(kTypicalIntensity)), prepared.weight);
-    store(twice(hn::NearestInt(All(100.0F) * position_m.z) + All(int{request.origin_altitude_cm})),
-          prepared.altitude_cm);
+    store(twice(hn::ShiftLeft<Texel::kWeightShift>(weight)), prepared.weight);
+    store(twice(hn::ShiftLeft<Texel::kReliefShift>(relief)), prepared.relief);
     size += hn::CountTrue(kWords, inside);
   }
   prepared.size = size;
@@ -84,17 +93,16 @@ HWY_INLINE Halves Broadcast(uint32_t twice) {
 #endif
 }
 
-/// The most that one cell adds to each sum.
 struct Limits {
-  Halves intensity;
-  Halves altitude_cm;
+  Halves intensity;  ///< The most that one cell adds.
+  Shorts same_surface;
 };
 
 struct CellVectors {
   size_t slot;
   Halves intensity;
   Halves weight;
-  Halves altitude_cm;
+  Halves relief;
 };
 
 HWY_INLINE void AddWidened(Halves values, uint32_t* sums) {
@@ -113,31 +121,36 @@ class PatchSums {
   HWY_INLINE PatchSums(const ScoreSums& sums, size_t patch)
       : patch_(sums.patches()[patch]),
         in_head_(hn::FirstN(kHalves, patch_.head_lanes)),
-        grade_rise_cm_(hn::LoadU(kHalves, sums.GradeRiseCm(patch))),
+
         intensity_(hn::Zero(kHalves)),
-        altitude_cm2_(hn::Zero(kHalves)),
+        relief_(hn::Zero(kHalves)),
         overlap_(hn::Zero(kHalves)) {}
 
   /// One term each of equations 6 and 7.
-  HWY_INLINE void Add(const CellVectors& seen, const window::View& map, const Limits& limits) {
-    const Halves appearance = Read(map.appearance + seen.slot);
-    const auto empty = appearance == hn::Zero(kHalves);
-    const Halves difference = hn::And(appearance, hn::Set(kHalves, 0xFF)) - seen.intensity;
-    const Halves weight = hn::IfThenZeroElse(empty, appearance + seen.weight);
-    intensity_ =
-        intensity_ + hn::Min(hn::MulHigh(difference * difference, weight), limits.intensity);
+  HWY_INLINE void Add(const CellVectors& seen, const uint16_t* map, const Limits& limits) {
+    const Halves texels = Read(map + seen.slot);
+    const auto field = [&](int mask) HWY_ATTR { return hn::And(texels, hn::Set(kHalves, mask)); };
+    // The relief is in the high byte, so its square is the product's high half.
+    static_assert(Texel::kReliefShift == 8);
+    const Shorts rise = hn::BitCast(kShorts, field(Texel::kTopRelief << 8) - seen.relief);
+    const Shorts rise_squared = hn::MulHigh(rise, rise);
+    relief_ = relief_ + hn::BitCast(kHalves, rise_squared);
 
-    const Halves rise_cm = Read(map.altitude_cm + seen.slot) - seen.altitude_cm - grade_rise_cm_;
-    const Halves distance_cm = hn::IfThenZeroElse(
-        empty,
-        hn::Min(hn::BitCast(kHalves, hn::Abs(hn::BitCast(kShorts, rise_cm))), limits.altitude_cm));
-    altitude_cm2_ = altitude_cm2_ + distance_cm * distance_cm;
-    overlap_ = overlap_ + hn::Min(appearance, hn::Set(kHalves, 1));
+    const Halves weight =
+        hn::IfThenZeroElse(hn::RebindMask(kHalves, rise_squared > limits.same_surface),
+                           field(Texel::kFullWeight << Texel::kWeightShift));
+    const Halves counts = hn::Min(weight, hn::Set(kHalves, 1));
+    const Halves difference = field(0xFF) - seen.intensity;
+    const Halves weights =
+        hn::IfThenZeroElse(weight == hn::Zero(kHalves), hn::AverageRound(weight, seen.weight));
+    intensity_ =
+        intensity_ + hn::Min(hn::MulHigh(difference * difference, weights), limits.intensity);
+    overlap_ = overlap_ + counts;
   }
 
   HWY_INLINE void Flush(size_t patch, ScoreSums& sums) const {
     AddWidened(intensity_, sums.Lanes(patch, ScoreSums::kIntensity));
-    AddWidened(altitude_cm2_, sums.Lanes(patch, ScoreSums::kAltitudeCm2));
+    AddWidened(relief_, sums.Lanes(patch, ScoreSums::kRelief));
     AddWidened(overlap_, sums.Lanes(patch, ScoreSums::kOverlap));
   }
 
@@ -149,9 +162,9 @@ class PatchSums {
 
   ScoreSums::Patch patch_;
   hn::Mask<hn::ScalableTag<uint16_t>> in_head_;
-  Halves grade_rise_cm_;
+
   Halves intensity_;
-  Halves altitude_cm2_;
+  Halves relief_;
   Halves overlap_;
 };
 
@@ -164,10 +177,10 @@ void ScoreRange(const CellRange& range, const SearchSettings& search, ScoreSums&
   const float wanted_limit =
       search.max_intensity_cost / (IntensityUnit(search) * ScoreSums::kIntensityUnit);
   const int intensity_limit = RoundToInt(std::min<float>(wanted_limit, UINT16_MAX));
-  const int altitude_limit_cm = search.max_altitude_difference_cm;
-  const Limits limits{hn::Set(kHalves, intensity_limit), hn::Set(kHalves, altitude_limit_cm)};
-  const size_t batch = UINT16_MAX / std::max(intensity_limit, Square(altitude_limit_cm));
-  const window::View map = range.map;
+  const Limits limits{hn::Set(kHalves, intensity_limit),
+                      hn::Set(kShorts, search.same_surface_steps2)};
+  const size_t batch = UINT16_MAX / std::max(intensity_limit, Square(Texel::kTopRelief));
+  const uint16_t* const map = range.map.slots;
 
   static_assert(ScoreSums::kPatchesAtOnce == 2);
   for (size_t first = 0; first < cells.size; first += batch) {
@@ -177,7 +190,7 @@ void ScoreRange(const CellRange& range, const SearchSettings& search, ScoreSums&
       PatchSums odd(sums, patch + 1);
       for (size_t index = first; index < last; ++index) {
         const CellVectors seen{cells.first_slot[index], Broadcast(cells.intensity[index]),
-                               Broadcast(cells.weight[index]), Broadcast(cells.altitude_cm[index])};
+                               Broadcast(cells.weight[index]), Broadcast(cells.relief[index])};
         even.Add(seen, map, limits);
         odd.Add(seen, map, limits);
       }

@@ -5,7 +5,7 @@
 
 namespace wayfix::simd {
 
-ScoreSums::ScoreSums(int side, int lanes) : side_(side), lanes_(lanes) {
+ScoreSums::ScoreSums(int side, int lanes) : lanes_(lanes) {
   const int offsets = side * side;
   for (int offset = 0; offset < offsets;) {
     const int column = offset % side;
@@ -13,7 +13,7 @@ ScoreSums::ScoreSums(int side, int lanes) : side_(side), lanes_(lanes) {
     const int head_lanes = std::min(lanes, side - column);
     const int used_lanes = std::min({lanes, head_lanes + side, offsets - offset});
     for (int lane = 0; lane < used_lanes; ++lane) {
-      places_.push_back({static_cast<uint32_t>(patches_.size()), static_cast<uint32_t>(lane)});
+      seats_.push_back({static_cast<uint32_t>(patches_.size()), static_cast<uint32_t>(lane)});
     }
     patches_.push_back({static_cast<uint32_t>(row * window::kPitch + column),
                         static_cast<uint32_t>(head_lanes),
@@ -22,19 +22,9 @@ ScoreSums::ScoreSums(int side, int lanes) : side_(side), lanes_(lanes) {
   }
   while (patches_.size() % kPatchesAtOnce != 0) patches_.push_back({});
   values_.resize(patches_.size() * kPlanes * lanes);
-  grade_rise_cm_.resize(patches_.size() * lanes);
 }
 
-void ScoreSums::Start(const Correction& correction) {
-  std::fill(values_.begin(), values_.end(), 0);
-  const Place* place = places_.data();
-  for (int row = 0; row < side_; ++row) {
-    for (int column = 0; column < side_; ++column, ++place) {
-      grade_rise_cm_[place->patch * lanes_ + place->lane] =
-          static_cast<uint16_t>(wayfix::GradeRiseCm(correction, side_, column, row));
-    }
-  }
-}
+void ScoreSums::Clear() { std::fill(values_.begin(), values_.end(), 0); }
 
 void ScoreSums::Merge(const ScoreSums& other) {
   std::transform(values_.begin(), values_.end(), other.values_.begin(), values_.begin(),
@@ -43,13 +33,12 @@ void ScoreSums::Merge(const ScoreSums& other) {
 
 void ScoreSums::AddTo(std::vector<OffsetCosts>& costs, const SearchSettings& search) const {
   const float intensity_unit = kIntensityUnit * IntensityUnit(search);
-  for (size_t offset = 0; offset < places_.size(); ++offset) {
+  for (size_t offset = 0; offset < seats_.size(); ++offset) {
     const auto sum = [&](Plane plane) {
-      return static_cast<float>(
-          values_[Index(places_[offset].patch, plane) + places_[offset].lane]);
+      return static_cast<float>(values_[Index(seats_[offset].patch, plane) + seats_[offset].lane]);
     };
     costs[offset].intensity += intensity_unit * sum(kIntensity);
-    costs[offset].altitude_m2 += 1e-4F * sum(kAltitudeCm2);
+    costs[offset].altitude_m2 += Square(search.relief_step_m) * sum(kRelief);
     costs[offset].overlap_cells += sum(kOverlap);
   }
 }

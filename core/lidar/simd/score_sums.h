@@ -16,10 +16,10 @@ class ScoreSums {
   /// This many cells can be added before a sum may overflow.
   static constexpr size_t kMaxCells = 65536;
   /// One unit of the intensity sum is this much of squared difference times texel weights.
-  static constexpr float kIntensityUnit = 256;
+  static constexpr float kIntensityUnit = 16;
   static constexpr size_t kPatchesAtOnce = 2;
 
-  enum Plane { kIntensity, kAltitudeCm2, kOverlap, kPlanes };
+  enum Plane { kIntensity, kRelief, kOverlap, kPlanes };
 
   /// The offsets in one vector. Lane i reads the map at a cell's first slot plus i plus `head` if
   /// i is under `head_lanes`, and plus `tail` if not.
@@ -31,30 +31,26 @@ class ScoreSums {
 
   ScoreSums(int side, int lanes);
 
-  /// Clears the sums for a search with this correction.
-  void Start(const Correction& correction);
+  void Clear();
   void Merge(const ScoreSums& other);
   void AddTo(std::vector<OffsetCosts>& costs, const SearchSettings& search) const;
 
   /// Their number is a multiple of kPatchesAtOnce.
   const std::vector<Patch>& patches() const { return patches_; }
   uint32_t* Lanes(size_t patch, Plane plane) { return &values_[Index(patch, plane)]; }
-  const uint16_t* GradeRiseCm(size_t patch) const { return &grade_rise_cm_[patch * lanes_]; }
 
  private:
   size_t Index(size_t patch, Plane plane) const { return (patch * kPlanes + plane) * lanes_; }
 
-  struct Place {
+  struct Seat {
     uint32_t patch;
     uint32_t lane;
   };
 
-  int side_;
   int lanes_;
   std::vector<Patch> patches_;
-  std::vector<Place> places_;  ///< Of each offset.
+  std::vector<Seat> seats_;  ///< Of each offset.
   std::vector<uint32_t> values_;
-  std::vector<uint16_t> grade_rise_cm_;
 };
 
 }  // namespace wayfix::simd
