@@ -24,6 +24,7 @@ requirements=(
   "libgeographiclib-dev|libgeographic-dev 1.52"
   "libzstd-dev"
   "liblz4-dev"
+  "libzmq3-dev 4.3"
   "libgtest-dev"
   "libgmock-dev"
   "librapidcheck-dev"

@@ -33,6 +33,11 @@ class Matcher : public SweepMatcher {
   /// Reads the tiles around a place now, so that Match() need not wait for the disk there.
   void LoadTilesAround(const Geodetic& place);
 
+  /// See TileCache::SkipBadTiles().
+  void SkipBadTiles(std::function<void(const std::string&)> report) {
+    tiles_.SkipBadTiles(std::move(report));
+  }
+
   /// Makes the next sweep start from a uniform belief.
   void Forget() { previous_.reset(); }
 

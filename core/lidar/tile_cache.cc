@@ -5,6 +5,7 @@
 #include <cmath>
 #include <utility>
 
+#include "wayfix/base/error.h"
 #include "wayfix/lidar/tile_texels.h"
 
 namespace wayfix {
@@ -30,17 +31,31 @@ void TileCache::Cover(GridIndex cell) {
   static_assert(2 * kLoadedReach * kBlocksPerTile + 1 >= window::kSideBlocks);
   const GridIndex centre = Tile::Holding(cell);
   // One more ring is kept, so that driving along a tile's border loads nothing twice.
-  std::erase_if(entries_, [&](const auto& entry) {
-    return std::max(std::abs(entry.first.east - centre.east),
-                    std::abs(entry.first.north - centre.north)) > kLoadedReach + 1;
-  });
+  const auto is_far = [&](GridIndex tile) {
+    return std::max(std::abs(tile.east - centre.east), std::abs(tile.north - centre.north)) >
+           kLoadedReach + 1;
+  };
+  std::erase_if(entries_, [&](const auto& entry) { return is_far(entry.first); });
+  std::erase_if(bad_, is_far);
   for (int north = centre.north - kLoadedReach; north <= centre.north + kLoadedReach; ++north) {
     for (int east = centre.east - kLoadedReach; east <= centre.east + kLoadedReach; ++east) {
       if (entries_.contains({east, north})) continue;
-      if (const std::optional<Tile> tile = map_->Load({east, north})) {
+      if (const std::optional<Tile> tile = Load({east, north})) {
         entries_.emplace(GridIndex{east, north}, Convert(*tile));
       }
     }
+  }
+}
+
+std::optional<Tile> TileCache::Load(GridIndex index) {
+  if (bad_.contains(index)) return std::nullopt;
+  try {
+    return map_->Load(index);
+  } catch (const Error& error) {
+    if (!report_) throw;
+    bad_.insert(index);
+    report_(error.what());
+    return std::nullopt;
   }
 }
 

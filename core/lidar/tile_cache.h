@@ -1,8 +1,12 @@
 #pragma once
 
+#include <functional>
 #include <map>
 #include <memory>
 #include <optional>
+#include <set>
+#include <string>
+#include <utility>
 #include <vector>
 
 #include "wayfix/backend/map_window.h"
@@ -21,6 +25,10 @@ class TileCache {
   /// Error if a tile is missing or damaged.
   void Cover(GridIndex cell);
 
+  /// From now on such a tile counts as unmapped, and `report` gets the Error's message. The tile is
+  /// tried again only after the vehicle has left it behind.
+  void SkipBadTiles(std::function<void(const std::string&)> report) { report_ = std::move(report); }
+
   /// Null if the block is not in a loaded tile.
   const TexelBlock* Block(GridIndex block) const;
 
@@ -37,11 +45,14 @@ class TileCache {
     std::vector<Overview::Patch> patches;
   };
 
+  std::optional<Tile> Load(GridIndex index);
   Entry Convert(const Tile& tile) const;
 
   std::shared_ptr<const Map> map_;
   SearchSettings search_;
   std::map<GridIndex, Entry> entries_;
+  std::function<void(const std::string&)> report_;
+  std::set<GridIndex> bad_;
 };
 
 }  // namespace wayfix
