@@ -50,6 +50,8 @@ class DelayBuffer {
 
   /// At the newest sample.
   const FusedState& newest() const { return nodes_.back().state; }
+  const ins::ImuSample& newest_sample() const { return nodes_.back().sample; }
+  const ins::ImuDigester& digester() const { return digester_; }
 
   /// The state at a time that has no Obstacle(), from the measurements before it. Past the newest
   /// sample, that sample is held.

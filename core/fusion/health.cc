@@ -100,6 +100,11 @@ double HorizontalBound(const ins::FilterState& state) {
   return kBoundSigmas * HorizontalSigma(state);
 }
 
+bool IsOnEarth(const ins::FilterState& state) {
+  return IsValid(ToProto(state.nav.pose.position)) &&
+         state.nav.velocity_enu_mps.norm() <= kMaxSpeedMps && std::isfinite(state.covariance.sum());
+}
+
 bool IsDisputed(const ins::GateOptions& options, const FusedState& state) {
   return HearSensors(options, state).disputed_m.has_value();
 }
@@ -147,6 +152,14 @@ v1::Estimate MakeEstimate(const FusionOptions& options, const FusedState& state)
   for (const int row : kPoseStates) {
     for (const int column : kPoseStates) estimate.add_pose_covariance(covariance(row, column));
   }
+  return estimate;
+}
+
+v1::Estimate MakeStartingEstimate(Time time, const std::string& waiting_for) {
+  v1::Estimate estimate;
+  estimate.set_time_ns(ToUnixNanoseconds(time));
+  estimate.set_status(v1::Estimate::STARTING);
+  estimate.set_reason(waiting_for);
   return estimate;
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <string>
+
 #include "wayfix/fusion/delay_buffer.h"
 #include "wayfix/fusion/options.h"
 #include "wayfix/v1/estimate.pb.h"
@@ -12,6 +14,9 @@ double HorizontalSigma(const ins::FilterState& state);
 /// The radius that holds the true position with a probability of at least 99.9 %, by the model.
 double HorizontalBound(const ins::FilterState& state);
 
+/// Dead reckoning on a broken IMU ends in nonsense, from which no measurement brings it back.
+bool IsOnEarth(const ins::FilterState& state);
+
 /// Whether a sensor contradicts the state.
 bool IsDisputed(const ins::GateOptions& options, const FusedState& state);
 
@@ -20,6 +25,9 @@ bool IsTrustworthy(const FusionOptions& options, const FusedState& state);
 
 /// The state as it is published, with its bound and its status.
 v1::Estimate MakeEstimate(const FusionOptions& options, const FusedState& state);
+
+/// The estimate of a time with no pose.
+v1::Estimate MakeStartingEstimate(Time time, const std::string& waiting_for);
 
 /// A lower-case name for reports, such as "degraded".
 const char* Name(v1::Estimate::Status status);

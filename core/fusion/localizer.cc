@@ -10,18 +10,6 @@
 #include "wayfix/io/rig.h"
 
 namespace wayfix {
-namespace {
-
-/// So many samples in a row on a new clock show that the clock has jumped. Fewer are glitches.
-constexpr size_t kSamplesToTrustNewClock = 3;
-
-/// Dead reckoning on a broken IMU ends in nonsense, from which no measurement brings it back.
-bool IsOnEarth(const ins::FilterState& state) {
-  return IsValid(ToProto(state.nav.pose.position)) &&
-         state.nav.velocity_enu_mps.norm() <= kMaxSpeedMps && std::isfinite(state.covariance.sum());
-}
-
-}  // namespace
 
 Localizer::Localizer(const FusionOptions& options, v1::Rig rig, SweepMatcher* matcher,
                      std::optional<InitialState> initial, const gnss::RtkOptions& rtk)
@@ -34,7 +22,8 @@ Localizer::Localizer(const FusionOptions& options, v1::Rig rig, SweepMatcher* ma
       map_starter_(options_.search),
       tracker_(options_),
       rtk_(options_, rtk, FromProto(rig_.antenna_position_m())),
-      gnss_source_(options_.fixes.handover_s) {
+      gnss_source_(options_.fixes.handover_s),
+      imu_clock_(options_.delay.max_imu_gap_s) {
   CheckRig(rig_);
 }
 
@@ -79,11 +68,20 @@ std::vector<Verdict> Localizer::Finish() {
   return verdicts;
 }
 
+Predictor Localizer::MakePredictor() const {
+  if (!buffer_) return {options_, imu_noise_, imu_clock_, std::nullopt, WaitingFor()};
+  return {options_, imu_noise_, imu_clock_,
+          Predictor::Track{buffer_->newest(), buffer_->newest_sample(), buffer_->digester()}, ""};
+}
+
 std::optional<Outcome> Localizer::TakeImu(const v1::Imu& imu, LocalizerOutput& output) {
   const std::optional<ins::ImuSample> sample = ToImuSample(imu);
   if (!sample) return Outcome::kMalformed;
-  if (const std::optional<Outcome> fault = CheckImuClock(sample->time, output.verdicts)) {
-    return fault;
+  const ImuClock::Tick tick = imu_clock_.Take(sample->time);
+  if (tick.fault) return tick.fault;
+  if (tick.is_new_clock) {
+    newest_sample_.reset();
+    Restart(output.verdicts);
   }
 
   StartIfGiven(*sample);
@@ -102,14 +100,8 @@ std::optional<Outcome> Localizer::TakeImu(const v1::Imu& imu, LocalizerOutput& o
   }
   newest_sample_ = sample;
 
-  if (buffer_) {
-    output.estimate = MakeEstimate(options_, buffer_->newest());
-  } else {
-    v1::Estimate& estimate = output.estimate.emplace();
-    estimate.set_time_ns(imu.time_ns());
-    estimate.set_status(v1::Estimate::STARTING);
-    estimate.set_reason(WaitingFor());
-  }
+  output.estimate = buffer_ ? MakeEstimate(options_, buffer_->newest())
+                            : MakeStartingEstimate(sample->time, WaitingFor());
   return Outcome::kUsed;
 }
 
@@ -144,28 +136,6 @@ std::optional<Outcome> Localizer::Hold(const std::optional<Measurement>& measure
   }
   if (held_.size() >= kMaxWaitingMeasurements) return Outcome::kOverflow;
   held_.emplace(measurement->arrival, *measurement);
-  return std::nullopt;
-}
-
-std::optional<Outcome> Localizer::CheckImuClock(Time time, std::vector<Verdict>& verdicts) {
-  if (!newest_sample_) return std::nullopt;
-  const Duration max_gap = FromSeconds(options_.delay.max_imu_gap_s);
-  const Duration step = time - newest_sample_->time;
-  if (std::chrono::abs(step) <= max_gap) {
-    jumped_times_.clear();
-    if (step == Duration::zero()) return Outcome::kDuplicate;
-    if (step < Duration::zero()) return Outcome::kOutOfOrder;
-    return std::nullopt;
-  }
-
-  const bool follows = !jumped_times_.empty() && time > jumped_times_.back() &&
-                       time - jumped_times_.back() <= max_gap;
-  if (!follows) jumped_times_.clear();
-  jumped_times_.push_back(time);
-  if (jumped_times_.size() < kSamplesToTrustNewClock) return Outcome::kClockJump;
-  jumped_times_.clear();
-  newest_sample_.reset();
-  Restart(verdicts);
   return std::nullopt;
 }
 

@@ -10,6 +10,7 @@
 #include "wayfix/fusion/map_start.h"
 #include "wayfix/fusion/options.h"
 #include "wayfix/fusion/outcome.h"
+#include "wayfix/fusion/predictor.h"
 #include "wayfix/fusion/rtk_input.h"
 #include "wayfix/fusion/start.h"
 #include "wayfix/fusion/sweep_tracker.h"
@@ -67,6 +68,9 @@ class Localizer {
   /// Ends the run: settles and counts the measurements that are still waiting.
   std::vector<Verdict> Finish();
 
+  /// A copy of filter 1 as it now stands, for another thread to carry forward.
+  Predictor MakePredictor() const;
+
   const LocalizerCounts& counts() const { return counts_; }
 
  private:
@@ -78,8 +82,6 @@ class Localizer {
 
   /// Whether `prior` is too vague in a direction that the match claims to have measured.
   bool IsOutOfReach(const Measurement& match, const ins::FilterState& prior) const;
-  /// Why the sample cannot follow the newest one, or nothing if it can.
-  std::optional<Outcome> CheckImuClock(Time time, std::vector<Verdict>& verdicts);
   void Release(Time now, std::vector<Verdict>& verdicts);
   /// Nothing if the measurement went into the buffer.
   std::optional<Outcome> Deliver(const Measurement& measurement, Time now);
@@ -104,8 +106,7 @@ class Localizer {
   GnssSourceChooser gnss_source_;
   std::optional<DelayBuffer> buffer_;  // Absent until the start.
   std::optional<ins::ImuSample> newest_sample_;
-  /// The times of the latest samples that were far from the newest, but close to each other.
-  std::vector<Time> jumped_times_;
+  ImuClock imu_clock_;
   /// Measurements whose arrival time the IMU has not reached, by that time.
   std::multimap<Time, Measurement> held_;
   LocalizerCounts counts_;

@@ -148,24 +148,33 @@ void CheckConfigVersion(const std::string& text, protobuf::Message& message) {
 
 }  // namespace
 
+std::optional<std::string> ParseTextFormat(const std::string& text, protobuf::Message& message) {
+  FirstComplaint complaint;
+  protobuf::TextFormat::Parser parser;
+  parser.RecordErrorsTo(&complaint);
+  if (parser.ParseFromString(text, &message)) return std::nullopt;
+  return complaint.text;
+}
+
 ConfigBinding::ConfigBinding(const protobuf::Message& prototype, std::vector<Setting> settings)
     : prototype_(prototype), settings_(std::move(settings)) {}
 
 void ConfigBinding::ReadFile(const std::filesystem::path& path) const {
   const std::string text = ReadTextFile(path, kMaxConfigBytes);
   try {
-    const std::unique_ptr<protobuf::Message> message(prototype_.New());
-    CheckConfigVersion(text, *message);
-    FirstComplaint complaint;
-    protobuf::TextFormat::Parser parser;
-    parser.RecordErrorsTo(&complaint);
-    if (!parser.ParseFromString(text, message.get())) {
-      throw Error("{} (`wayfix config` prints every setting)", complaint.text);
-    }
-    Take(*message);
+    ReadText(text);
   } catch (const Error& error) {
     throw Error("{}: {}", path.string(), error.what());
   }
+}
+
+void ConfigBinding::ReadText(const std::string& text) const {
+  const std::unique_ptr<protobuf::Message> message(prototype_.New());
+  CheckConfigVersion(text, *message);
+  if (const std::optional<std::string> complaint = ParseTextFormat(text, *message)) {
+    throw Error("{} (`wayfix config` prints every setting)", *complaint);
+  }
+  Take(*message);
 }
 
 void ConfigBinding::Set(std::string_view assignment) const {

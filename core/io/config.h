@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -15,6 +16,9 @@ class Message;
 namespace wayfix {
 
 constexpr uint32_t kConfigFormatVersion = 1;
+
+/// Parses Protobuf's text format. Returns the first complaint, with its line, or nothing.
+std::optional<std::string> ParseTextFormat(const std::string& text, google::protobuf::Message& message);
 
 /// Ties an options struct to the Protobuf message that gives its settings their syntax, by the
 /// names in its Describe() list. The message may also have a `format_version`.
@@ -32,6 +36,9 @@ class ConfigBinding {
 
   /// Takes the settings that a file in Protobuf's text format states.
   void ReadFile(const std::filesystem::path& path) const;
+
+  /// The same for such a file's content.
+  void ReadText(const std::string& text) const;
 
   /// Takes one "path.of.key=value".
   void Set(std::string_view assignment) const;

@@ -11,4 +11,7 @@ constexpr uint32_t kLogFormatVersion = 1;
 constexpr std::string_view kHeaderTopic = "/header";
 constexpr std::string_view kReferenceTopic = "/reference";
 
+/// Topics that start so hold the notes of the live service, in their order among the frames.
+constexpr std::string_view kNoteTopicPrefix = "/live/";
+
 }  // namespace wayfix

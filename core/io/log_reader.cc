@@ -33,10 +33,9 @@ void ParseLogMessage(const std::filesystem::path& path, const mcap::Message& sto
 
 LogReader::LogReader(const std::filesystem::path& path, FrameSelection selection)
     : path_(path), reader_(path) {
-  reader_.Rewind([](const mcap::Channel& channel) { return channel.topic == kHeaderTopic; });
-  std::optional<mcap::Message> stored;
-  if (reader_.MessageCount(kHeaderTopic) > 0) stored = reader_.Next();
-  if (stored) ParseLogMessage(path, *stored, header_);
+  if (!ReadFirst(kHeaderTopic, header_) && unfinished_bytes()) {
+    throw Error("{}: the recording ended before its first frame", path.string());
+  }
   if (header_.format_version() == 0) {
     throw Error("{}: is an MCAP file but no wayfix log; make one with `wayfix import`",
                 path.string());
@@ -58,12 +57,22 @@ uint64_t LogReader::Count(v1::Frame::ContentCase kind) const {
   return member == nullptr ? 0 : reader_.MessageCount(fmt::format("/{}", member->name()));
 }
 
+bool LogReader::ReadFirst(std::string_view topic, protobuf::Message& message) {
+  if (reader_.MessageCount(topic) == 0) return false;
+  reader_.Rewind(
+      [wanted = std::string(topic)](const mcap::Channel& channel) { return channel.topic == wanted; });
+  const std::optional<mcap::Message> stored = reader_.Next();
+  if (stored) ParseLogMessage(path_, *stored, message);
+  return stored.has_value();
+}
+
 void LogReader::Select(FrameSelection selection) {
-  sweeps_ = selection.sweeps;
+  selection_ = std::move(selection);
   sweeps_seen_ = 0;
-  reader_.Rewind([kinds = std::move(selection.kinds)](const mcap::Channel& channel) {
+  const bool notes = selection_.take_note != nullptr;
+  reader_.Rewind([kinds = selection_.kinds, notes](const mcap::Channel& channel) {
     const protobuf::FieldDescriptor* member = FrameMember(channel);
-    if (member == nullptr) return false;
+    if (member == nullptr) return notes && channel.topic.starts_with(kNoteTopicPrefix);
     return kinds.empty() || kinds.contains(static_cast<v1::Frame::ContentCase>(member->number()));
   });
 }
@@ -71,8 +80,12 @@ void LogReader::Select(FrameSelection selection) {
 bool LogReader::Next(v1::Frame& frame) {
   while (const std::optional<mcap::Message> stored = reader_.Next()) {
     const protobuf::FieldDescriptor* member = FrameMember(*stored->channel);
+    if (member == nullptr) {
+      selection_.take_note(stored->channel->topic, stored->data);
+      continue;
+    }
     const bool is_sweep = member->number() == v1::Frame::kSweep;
-    if (is_sweep && !sweeps_.Contains(sweeps_seen_++, sweep_count())) continue;
+    if (is_sweep && !selection_.sweeps.Contains(sweeps_seen_++, sweep_count())) continue;
     ParseLogMessage(path_, *stored, *v1::Frame::GetReflection()->MutableMessage(&frame, member));
     return true;
   }

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
+#include <optional>
 #include <set>
 #include <vector>
 
@@ -17,6 +19,8 @@ struct FrameSelection {
   /// Empty means every kind.
   std::set<v1::Frame::ContentCase> kinds;
   Slice sweeps;
+  /// If set, Next() gives it each note of the live service that it passes.
+  std::function<void(std::string_view topic, std::string_view bytes)> take_note;
 };
 
 /// Reads a log. Every fault of the file is an Error that names it. Not thread-safe.
@@ -35,6 +39,12 @@ class LogReader {
   /// How many frames of a kind the log holds, selected or not.
   uint64_t Count(v1::Frame::ContentCase kind) const;
   uint64_t sweep_count() const { return Count(v1::Frame::kSweep); }
+
+  /// Set for a recording that was never finished: how many bytes at its end are left out.
+  std::optional<uint64_t> unfinished_bytes() const { return reader_.unfinished_bytes(); }
+
+  /// Reads the first message on `topic`, if there is one. Call Select() before the next Next().
+  bool ReadFirst(std::string_view topic, google::protobuf::Message& message);
 
   /// Goes back to the first frame.
   void Select(FrameSelection selection);
@@ -58,7 +68,7 @@ class LogReader {
   std::filesystem::path path_;
   mcap::Reader reader_;
   v1::LogHeader header_;
-  Slice sweeps_;
+  FrameSelection selection_;
   uint64_t sweeps_seen_ = 0;
 };
 

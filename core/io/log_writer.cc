@@ -23,6 +23,21 @@ void AddWithImports(const protobuf::FileDescriptor& file, protobuf::FileDescript
   file.CopyTo(files.add_file());
 }
 
+int64_t TimeField(const protobuf::Message& message, const std::string& name) {
+  return message.GetReflection()->GetInt64(message, message.GetDescriptor()->FindFieldByName(name));
+}
+
+}  // namespace
+
+int64_t ArrivalTimeNs(const v1::Frame& frame) {
+  const protobuf::FieldDescriptor* member =
+      v1::Frame::descriptor()->FindFieldByNumber(frame.content_case());
+  if (member == nullptr) return 0;
+  const protobuf::Message& content = v1::Frame::GetReflection()->GetMessage(frame, member);
+  const int64_t arrival_time_ns = TimeField(content, "arrival_time_ns");
+  return arrival_time_ns != 0 ? arrival_time_ns : TimeField(content, "time_ns");
+}
+
 mcap::Channel ProtobufChannel(std::string_view topic, const protobuf::Descriptor& type) {
   protobuf::FileDescriptorSet files;
   AddWithImports(*type.file(), files);
@@ -33,14 +48,9 @@ mcap::Channel ProtobufChannel(std::string_view topic, const protobuf::Descriptor
           .schema = files.SerializeAsString()};
 }
 
-int64_t TimeField(const protobuf::Message& message, const std::string& name) {
-  return message.GetReflection()->GetInt64(message, message.GetDescriptor()->FindFieldByName(name));
-}
-
-}  // namespace
-
-LogWriter::LogWriter(const std::filesystem::path& path, v1::LogHeader header)
-    : writer_(path), header_(std::move(header)) {
+LogWriter::LogWriter(const std::filesystem::path& path, v1::LogHeader header,
+ mcap::Writer::Mode mode)
+    : writer_(path, mode), header_(std::move(header)) {
   CheckRig(header_.rig());
   header_.set_format_version(kLogFormatVersion);
 }
@@ -50,7 +60,7 @@ void LogWriter::Write(const v1::Frame& frame) {
       v1::Frame::descriptor()->FindFieldByNumber(frame.content_case());
   if (member == nullptr) throw Error("an empty frame cannot be written to a log");
   const protobuf::Message& content = v1::Frame::GetReflection()->GetMessage(frame, member);
-  const int64_t arrival_time_ns = TimeField(content, "arrival_time_ns");
+  const int64_t arrival_time_ns = ArrivalTimeNs(frame);
   WriteHeaderOnce(arrival_time_ns);
   WriteMessage(fmt::format("/{}", member->name()), Lane::kFrames, content,
                TimeField(content, "time_ns"), arrival_time_ns);
@@ -60,6 +70,11 @@ void LogWriter::Write(const v1::ReferencePose& reference) {
   WriteHeaderOnce(reference.time_ns());
   WriteMessage(kReferenceTopic, Lane::kReference, reference, reference.time_ns(),
                reference.time_ns());
+}
+
+void LogWriter::WriteNote(std::string_view topic, const protobuf::Message& note, int64_t time_ns) {
+  WriteHeaderOnce(time_ns);
+  WriteMessage(topic, Lane::kFrames, note, time_ns, time_ns);
 }
 
 void LogWriter::Commit() {

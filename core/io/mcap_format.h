@@ -33,6 +33,10 @@ constexpr size_t kFooterContentBytes = 20;
 /// that the localizer takes is 80 MiB.
 constexpr size_t kMaxRecordBytes = size_t{256} << 20;
 
+/// The library named in the header of a file that grows in place. Only such a file is read when it
+/// lacks its footer: any other has been cut short by a fault.
+constexpr std::string_view kGrowingLibrary = "wayfix recorder";
+
 /// A stream of messages of one type.
 struct Channel {
   std::string topic;

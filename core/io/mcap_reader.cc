@@ -75,7 +75,12 @@ bool Reader::ReadSummary(uint64_t file_size) {
   std::string tail;
   if (file_size >= kMagic.size() + kTailBytes) ReadAt(file_size - kTailBytes, kTailBytes, tail);
   if (!tail.ends_with(kMagic) || static_cast<Opcode>(tail.front()) != Opcode::kFooter) {
-    throw Error("it is cut short: the MCAP footer is missing; copy or import it again");
+    if (!GrewInPlace(file_size)) {
+      throw Error("it is cut short: the MCAP footer is missing; copy or import it again");
+    }
+    data_end_ = file_size;
+    unfinished_bytes_ = 0;
+    return false;
   }
   ByteReader footer(tail);
   footer.Take(kRecordPrefixBytes);
@@ -119,10 +124,25 @@ bool Reader::ReadSummary(uint64_t file_size) {
   return !count_by_channel.empty();
 }
 
+bool Reader::GrewInPlace(uint64_t file_size) {
+  // The header holds the length of an empty profile, and the library's name after its length.
+  constexpr size_t kNameOffset = kMagic.size() + kRecordPrefixBytes + 2 * sizeof(uint32_t);
+  if (file_size < kNameOffset + kGrowingLibrary.size()) return false;
+  ReadAt(kNameOffset, kGrowingLibrary.size(), record_);
+  return record_ == kGrowingLibrary;
+}
+
 void Reader::CountByReading() {
   count_by_topic_.clear();
   channels_.clear();
-  while (const std::optional<Message> message = Next()) ++count_by_topic_[message->channel->topic];
+  try {
+    while (const std::optional<Message> next = Next()) ++count_by_topic_[next->channel->topic];
+  } catch (const Error&) {
+    if (!unfinished_bytes_) throw;
+    unfinished_bytes_ = data_end_ - record_offset_;
+    data_end_ = record_offset_;
+    input_.clear();
+  }
   Rewind(nullptr);
 }
 

@@ -38,6 +38,10 @@ class Reader {
   /// Nothing at the end of the file.
   std::optional<Message> Next();
 
+  /// Set if the file grew in place and was never finished: how many bytes at its end are no whole
+  /// record, and are left out.
+  std::optional<uint64_t> unfinished_bytes() const { return unfinished_bytes_; }
+
   /// From 0 to 1.
   double share_read() const {
     return static_cast<double>(next_offset_) / static_cast<double>(data_end_);
@@ -52,6 +56,7 @@ class Reader {
   void ReadAt(uint64_t offset, uint64_t size, std::string& bytes);
   /// Returns whether it told the channels and their counts.
   bool ReadSummary(uint64_t file_size);
+  bool GrewInPlace(uint64_t file_size);
   void CountByReading();
   void Learn(const Record& record);
   bool IsUnwantedChunk(uint64_t offset) const;
@@ -61,6 +66,7 @@ class Reader {
   std::filesystem::path path_;
   std::ifstream input_;
   uint64_t data_end_ = 0;
+  std::optional<uint64_t> unfinished_bytes_;
   std::map<uint16_t, Channel> schemas_;  // With the schema's fields alone.
   std::map<uint16_t, Channel> channels_;
   std::map<std::string, uint64_t, std::less<>> count_by_topic_;

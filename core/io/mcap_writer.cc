@@ -11,6 +11,8 @@ namespace {
 constexpr size_t kChunkTargetBytes = size_t{1} << 18;
 /// Leaves room within the reader's limit for the framing, and for data that zstd makes longer.
 constexpr size_t kMaxMessageBytes = kMaxRecordBytes / 2;
+/// A file that may grow for days goes without the index of its chunks once that is so large.
+constexpr size_t kMaxGrowingIndexBytes = size_t{64} << 20;
 /// Higher levels gain little on floating-point numbers.
 constexpr int kZstdLevel = 1;
 
@@ -42,11 +44,16 @@ void Writer::TimeSpan::AppendTo(std::string& bytes) const {
   AppendBytes(bytes, last_ns);
 }
 
-Writer::Writer(const std::filesystem::path& path) : file_(path) {
+Writer::Writer(const std::filesystem::path& path, Mode mode) {
+  if (mode == Mode::kGrowing) {
+    growing_.emplace(path);
+  } else {
+    whole_.emplace(path);
+  }
   Emit(kMagic);
   std::string header;
-  AppendSized(header, "");        // The profile.
-  AppendSized(header, "wayfix");  // The library.
+  AppendSized(header, "");  // The profile.
+  AppendSized(header, growing_ ? kGrowingLibrary : "wayfix");
   EmitRecord(Opcode::kHeader, header);
 }
 
@@ -102,6 +109,7 @@ void Writer::Write(uint16_t channel_id, uint64_t log_time_ns, uint64_t publish_t
 
 void Writer::Flush() {
   for (auto& [lane, chunk] : lanes_) EmitChunk(chunk);
+  if (growing_) growing_->Sync();
 }
 
 void Writer::Commit() {
@@ -132,11 +140,13 @@ void Writer::Commit() {
   AppendBytes(footer, Crc32(footer, crc_));
   Emit(footer);
   Emit(kMagic);
-  file_.Commit();
+  if (whole_) whole_->Commit();
+  if (growing_) growing_->Sync();
 }
 
 void Writer::Emit(std::string_view bytes) {
-  file_.Write(bytes);
+  if (whole_) whole_->Write(bytes);
+  if (growing_) growing_->Write(bytes);
   offset_ += bytes.size();
   crc_ = Crc32(bytes, crc_);
 }
@@ -180,7 +190,11 @@ void Writer::EmitChunk(OpenChunk& chunk) {
   AppendSized(index, "zstd");
   AppendBytes<uint64_t>(index, packed.size());
   AppendBytes<uint64_t>(index, chunk.records.size());
-  chunk_index_records_ += Framed(Opcode::kChunkIndex, index);
+  if (indexed_) chunk_index_records_ += Framed(Opcode::kChunkIndex, index);
+  if (growing_ && chunk_index_records_.size() > kMaxGrowingIndexBytes) {
+    indexed_ = false;
+    std::string().swap(chunk_index_records_);
+  }
   ++chunks_;
 
   chunk.records.clear();

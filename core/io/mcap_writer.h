@@ -2,10 +2,12 @@
 
 #include <filesystem>
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "wayfix/base/file.h"
+#include "wayfix/io/growing_file.h"
 #include "wayfix/io/mcap_format.h"
 
 namespace wayfix::mcap {
@@ -14,8 +16,12 @@ namespace wayfix::mcap {
 /// each lane, and about 100 bytes of index for each chunk written. Not thread-safe.
 class Writer {
  public:
-  /// The file appears only when Commit() succeeds.
-  explicit Writer(const std::filesystem::path& path);
+  enum class Mode {
+    kWhole,    ///< The file appears only when Commit() succeeds.
+    kGrowing,  ///< The file is new, and can be read up to its last whole chunk at any time.
+  };
+
+  explicit Writer(const std::filesystem::path& path, Mode mode = Mode::kWhole);
 
   /// Returns the channel's id. Channels of different lanes never share a chunk, so one lane can be
   /// read without unpacking another. Messages keep their order within a lane.
@@ -24,7 +30,7 @@ class Writer {
   void Write(uint16_t channel_id, uint64_t log_time_ns, uint64_t publish_time_ns,
              std::string_view data);
 
-  /// Ends the open chunks.
+  /// Ends the open chunks. A growing file is then on the disk.
   void Flush();
 
   void Commit();
@@ -52,7 +58,9 @@ class Writer {
   void EmitChunk(OpenChunk& chunk);
   std::string StatisticsRecord() const;
 
-  OutputFile file_;
+  // One of the two, by the mode.
+  std::optional<OutputFile> whole_;
+  std::optional<GrowingFile> growing_;
   uint64_t offset_ = 0;
   uint32_t crc_ = 0;  // Of the section being written.
   std::map<int, OpenChunk> lanes_;
@@ -60,6 +68,7 @@ class Writer {
   std::string schema_records_;
   std::string channel_records_;
   std::string chunk_index_records_;
+  bool indexed_ = true;
   uint32_t chunks_ = 0;
   TimeSpan span_;
 };
