@@ -44,7 +44,7 @@ check mypy "$bin/mypy" --strict --ignore-missing-imports --follow-imports=skip "
 
 # clang-tidy needs the compile commands and the generated Protobuf headers.
 cmake --preset release >/dev/null
-cmake --build --preset release --target wayfix_proto
+cmake --build --preset release --target wayfix_proto wayfix_foxglove
 check clang-tidy "$bin/python" tools/tidy.py "$bin/clang-tidy" "$@"
 
 if ((${#failed[@]} > 0)); then

@@ -18,7 +18,8 @@ namespace wayfix {
 constexpr uint32_t kConfigFormatVersion = 1;
 
 /// Parses Protobuf's text format. Returns the first complaint, with its line, or nothing.
-std::optional<std::string> ParseTextFormat(const std::string& text, google::protobuf::Message& message);
+std::optional<std::string> ParseTextFormat(const std::string& text,
+                                           google::protobuf::Message& message);
 
 /// Ties an options struct to the Protobuf message that gives its settings their syntax, by the
 /// names in its Describe() list. The message may also have a `format_version`.

@@ -59,8 +59,9 @@ uint64_t LogReader::Count(v1::Frame::ContentCase kind) const {
 
 bool LogReader::ReadFirst(std::string_view topic, protobuf::Message& message) {
   if (reader_.MessageCount(topic) == 0) return false;
-  reader_.Rewind(
-      [wanted = std::string(topic)](const mcap::Channel& channel) { return channel.topic == wanted; });
+  reader_.Rewind([wanted = std::string(topic)](const mcap::Channel& channel) {
+    return channel.topic == wanted;
+  });
   const std::optional<mcap::Message> stored = reader_.Next();
   if (stored) ParseLogMessage(path_, *stored, message);
   return stored.has_value();

@@ -49,7 +49,7 @@ mcap::Channel ProtobufChannel(std::string_view topic, const protobuf::Descriptor
 }
 
 LogWriter::LogWriter(const std::filesystem::path& path, v1::LogHeader header,
- mcap::Writer::Mode mode)
+                     mcap::Writer::Mode mode)
     : writer_(path, mode), header_(std::move(header)) {
   CheckRig(header_.rig());
   header_.set_format_version(kLogFormatVersion);

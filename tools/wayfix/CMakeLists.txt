@@ -3,7 +3,8 @@ list(FILTER commands EXCLUDE REGEX "/main\\.cc$")
 wayfix_add_module(cli
   SOURCES ${commands}
   PUBLIC wayfix::csv wayfix::cuda wayfix::eval wayfix::fusion wayfix::gnss_io wayfix::io
-         wayfix::report wayfix::simd nlohmann_json::nlohmann_json spdlog::spdlog)
+         wayfix::live wayfix::report wayfix::simd nlohmann_json::nlohmann_json spdlog::spdlog
+  PRIVATE wayfix::foxglove)
 
 if(WAYFIX_HAVE_SIMULATOR)
   target_link_libraries(wayfix_cli PRIVATE wayfix::sim)

@@ -13,6 +13,12 @@ Configuration LoadConfiguration(const ConfigArguments& arguments) {
   return Validate(configuration);
 }
 
+Configuration ParseConfiguration(const std::string& text) {
+  Configuration configuration;
+  ConfigBinding(v1::Config::default_instance(), ListSettings(configuration)).ReadText(text);
+  return Validate(configuration);
+}
+
 std::string FormatConfiguration(Configuration configuration) {
   return ConfigBinding(v1::Config::default_instance(), ListSettings(configuration)).Print();
 }

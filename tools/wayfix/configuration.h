@@ -29,6 +29,9 @@ struct Configuration {
 /// The defaults, then the file, then each assignment. Throws an Error that names a bad setting.
 Configuration LoadConfiguration(const ConfigArguments& arguments);
 
+/// The inverse of FormatConfiguration().
+Configuration ParseConfiguration(const std::string& text);
+
 /// Every setting, as a file that --config reads.
 std::string FormatConfiguration(Configuration configuration);
 

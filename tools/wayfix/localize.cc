@@ -8,6 +8,7 @@
 #include "wayfix/base/error.h"
 #include "wayfix/cli/configuration.h"
 #include "wayfix/cli/observed_matcher.h"
+#include "wayfix/cli/open_log.h"
 #include "wayfix/cli/open_matcher.h"
 #include "wayfix/cli/progress.h"
 #include "wayfix/cli/run_writer.h"
@@ -17,6 +18,8 @@
 #include "wayfix/fusion/localizer.h"
 #include "wayfix/io/convert.h"
 #include "wayfix/io/log_reader.h"
+#include "wayfix/live/guarded_matcher.h"
+#include "wayfix/live/replay.h"
 
 namespace wayfix::cli {
 namespace {
@@ -71,6 +74,76 @@ InitialState FirstReferenceState(const LogReader& log) {
   return state;
 }
 
+/// How the service was started, if the log is its recording and nothing else is asked for.
+std::optional<v1::LiveSetup> SetupToRepeat(const LocalizeArguments& arguments, LogReader& log) {
+  std::optional<v1::LiveSetup> setup = live::ReadSetup(log);
+  if (!setup) return std::nullopt;
+  const bool is_same_run = arguments.sensors.empty() && arguments.start == "auto" &&
+                           arguments.sweeps.Count(log.sweep_count()) == log.sweep_count() &&
+                           arguments.near.empty() && arguments.config.file.empty() &&
+                           arguments.config.assignments.empty() &&
+                           arguments.map.empty() == setup->backend().empty();
+  if (is_same_run) return setup;
+  spdlog::info("localizing afresh; to repeat the live run, give {} and no other option",
+               setup->backend().empty() ? "-o" : "-o, its --map");
+  return std::nullopt;
+}
+
+/// `arguments` with what the service was started with.
+LocalizeArguments Repeating(const v1::LiveSetup& setup, LocalizeArguments arguments) {
+  if (setup.has_near())
+    arguments.near = {setup.near().latitude_deg(), setup.near().longitude_deg()};
+  if (arguments.backend == "auto" && setup.backend() != "cuda") arguments.backend = setup.backend();
+  return arguments;
+}
+
+Configuration RecordedConfiguration(const v1::LiveSetup& setup, const std::string& log) {
+  try {
+    return ParseConfiguration(setup.configuration());
+  } catch (const Error& error) {
+    throw Error("{}: its recorded settings: {}", log, error.what());
+  }
+}
+
+void AddFrameToRun(const v1::Frame& frame, uint64_t sweep_number, const LocalizerOutput& output,
+                   ObservedMatcher* matcher, RunWriter& run) {
+  if (frame.has_sweep() && matcher != nullptr) {
+    run.AddSweep(sweep_number, frame.sweep().time_ns(), output, matcher->TakeWork());
+  }
+  if (frame.has_gnss_fix()) run.AddFix(frame.gnss_fix(), output);
+  if (output.rtk) run.AddRtk(frame.gnss_raw().time_ns(), output);
+  run.AddVerdicts(output.verdicts);
+}
+
+/// Replays a recording in the order of the live run. Returns why the last estimate was not good.
+std::string Repeat(LogReader& log, Localizer& localizer, ObservedMatcher* matcher, RunWriter& run,
+                   std::map<Sensor, uint64_t>& skipped) {
+  Progress progress("localizing");
+  std::string reason = "no IMU sample is usable";
+  const live::ReplayCounts counts = live::Replay(
+      log, localizer,
+      {.estimate =
+           [&](const v1::Estimate& estimate) {
+             run.AddEstimate(estimate);
+             reason = estimate.reason();
+           },
+       .frame =
+           [&](const v1::Frame& frame, uint64_t sweep_number, const LocalizerOutput& output) {
+             progress.Update(log.share_read());
+             AddFrameToRun(frame, sweep_number, output, matcher, run);
+           }});
+  run.AddVerdicts(localizer.Finish());
+  skipped = counts.skipped;
+  if (counts.different_estimates == 0) {
+    spdlog::info("all {} recorded estimates are repeated exactly", counts.same_estimates);
+  } else {
+    spdlog::warn(
+        "{} of {} recorded estimates differ; are the map, the build and the back end the same?",
+        counts.different_estimates, counts.different_estimates + counts.same_estimates);
+  }
+  return reason;
+}
+
 /// Returns why the last estimate was not good.
 std::string Replay(LogReader& log, Localizer& localizer, ObservedMatcher* matcher, RunWriter& run) {
   Progress progress("localizing");
@@ -82,13 +155,7 @@ std::string Replay(LogReader& log, Localizer& localizer, ObservedMatcher* matche
       run.AddEstimate(*output.estimate);
       reason = output.estimate->reason();
     }
-    // Sweeps are selected only where there is a matcher.
-    if (frame.has_sweep()) {
-      run.AddSweep(log.sweep_number(), frame.sweep().time_ns(), output, matcher->TakeWork());
-    }
-    if (frame.has_gnss_fix()) run.AddFix(frame.gnss_fix(), output);
-    if (output.rtk) run.AddRtk(frame.gnss_raw().time_ns(), output);
-    run.AddVerdicts(output.verdicts);
+    AddFrameToRun(frame, log.sweep_number(), output, matcher, run);
   }
   run.AddVerdicts(localizer.Finish());
   return reason;
@@ -127,9 +194,12 @@ void PrintRunSummary(const std::string& folder, const RunWriter& run,
 
 }  // namespace
 
-void Localize(const LocalizeArguments& arguments) {
-  const Configuration configuration = LoadConfiguration(arguments.config);
-  LogReader log(arguments.log);
+void Localize(const LocalizeArguments& given) {
+  Configuration configuration = LoadConfiguration(given.config);
+  LogReader log = OpenLog(given.log);
+  const std::optional<v1::LiveSetup> live_setup = SetupToRepeat(given, log);
+  const LocalizeArguments arguments = live_setup ? Repeating(*live_setup, given) : given;
+  if (live_setup) configuration = RecordedConfiguration(*live_setup, given.log);
   const SensorChoice choice = ChooseSensors(arguments, log);
   log.Select(SelectFrames(choice, arguments.sweeps));
   std::optional<InitialState> initial;
@@ -148,29 +218,42 @@ void Localize(const LocalizeArguments& arguments) {
     observed = std::make_unique<ObservedMatcher>(*matcher);
     setup.sensors.emplace_back("lidar");
   }
+  // The service goes on past a fault of the map, and so must its replay.
+  live::MapFaults faults;
+  std::optional<live::GuardedMatcher> guarded;
+  SweepMatcher* sweep_matcher = observed.get();
+  if (matcher && live_setup) {
+    matcher->SkipBadTiles([&faults](const std::string& cause) { faults.Add(cause); });
+    sweep_matcher = &guarded.emplace(*observed, faults);
+  }
   setup.sensors.emplace_back("imu");
   if (choice.gnss) setup.sensors.emplace_back("gnss");
 
-  Localizer localizer(configuration.fusion, log.rig(), observed.get(), initial, configuration.rtk);
+  Localizer localizer(configuration.fusion, log.rig(), sweep_matcher, initial, configuration.rtk);
   if (!arguments.near.empty()) {
     localizer.SetRoughPosition({Radians(arguments.near[0]), Radians(arguments.near[1]), 0});
   }
   const Stopwatch stopwatch;
-  const std::string reason = Replay(log, localizer, observed.get(), run);
+  std::map<Sensor, uint64_t> skipped;
+  const std::string reason = live_setup ? Repeat(log, localizer, observed.get(), run, skipped)
+                                        : Replay(log, localizer, observed.get(), run);
   setup.replay_s = stopwatch.Seconds();
+  if (faults.count > 0) spdlog::warn("{} map faults, the last: {}", faults.count, faults.latest);
   if (run.rows() == 0) {
     const std::string unfixed = Tally(localizer.counts().rtk_reasons);
     throw Error("{}: the localizer never started: {}{}{}", arguments.log, reason,
                 unfixed.empty() ? "" : " (RTK epochs not fixed: " + unfixed + ")",
-                initial ? "" : "; try --start reference");
+                initial || live_setup ? "" : "; try --start reference");
   }
   // Asked last, since the matcher leaves a GPU that fails.
   if (matcher) setup.backend = matcher->backend().name();
   if (matcher && !matcher->device_failure().empty()) {
     spdlog::warn("the GPU failed during the run: {}", matcher->device_failure());
   }
-  run.Commit(setup, localizer.counts());
-  PrintRunSummary(arguments.run, run, localizer.counts());
+  LocalizerCounts counts = localizer.counts();
+  for (const auto& [sensor, frames] : skipped) counts.frames[sensor][Outcome::kOverflow] += frames;
+  run.Commit(setup, counts);
+  PrintRunSummary(arguments.run, run, counts);
 }
 
 }  // namespace wayfix::cli

@@ -22,6 +22,6 @@ struct LocalizeArguments {
   ConfigArguments config;
 };
 
-void Localize(const LocalizeArguments& arguments);
+void Localize(const LocalizeArguments& given);
 
 }  // namespace wayfix::cli

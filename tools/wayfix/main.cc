@@ -24,6 +24,7 @@ int Run(int argc, char** argv) {
   AddRunCommands(app, import);
   AddMapCommands(app);
   AddGnssCommands(app, import);
+  AddLiveCommands(app);
   AddSimulateCommand(app);
 
   try {

@@ -2,6 +2,7 @@
 
 #include <unistd.h>
 
+#include <atomic>
 #include <csignal>
 #include <cstdio>
 #include <utility>
@@ -11,7 +12,8 @@
 namespace wayfix::cli {
 namespace {
 
-volatile std::sig_atomic_t interrupted = 0;
+// The handler may run on any thread.
+std::atomic<bool> interrupted = false;
 
 }  // namespace
 
@@ -24,7 +26,7 @@ Progress::~Progress() {
 
 void Progress::Update(double share_done) {
   using namespace std::chrono_literals;
-  if (interrupted != 0) throw Error("interrupted while {}", label_);
+  if (interrupted) throw Error("interrupted while {}", label_);
   const Clock::time_point now = Clock::now();
   if (now - last_shown_ < (on_terminal_ ? 200ms : 5000ms) || share_done <= 0) return;
   last_shown_ = now;
@@ -36,9 +38,11 @@ void Progress::Update(double share_done) {
   drawn_ = on_terminal_;
 }
 
+bool WasInterrupted() { return interrupted; }
+
 void StopAtNextUpdateOnInterrupt() {
   struct sigaction action = {};
-  action.sa_handler = [](int /*signal*/) { interrupted = 1; };
+  action.sa_handler = [](int /*signal*/) { interrupted = true; };
   action.sa_flags = SA_RESETHAND | SA_RESTART;
   sigaction(SIGINT, &action, nullptr);
   sigaction(SIGTERM, &action, nullptr);

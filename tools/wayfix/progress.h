@@ -32,4 +32,7 @@ class Progress {
 /// ends the program at once.
 void StopAtNextUpdateOnInterrupt();
 
+/// Whether that first signal has come, for work that has no Progress.
+bool WasInterrupted();
+
 }  // namespace wayfix::cli

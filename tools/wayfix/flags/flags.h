@@ -9,6 +9,7 @@ namespace wayfix::cli {
 
 void AddRunCommands(CLI::App& app, CLI::App& import);
 void AddMapCommands(CLI::App& app);
+void AddLiveCommands(CLI::App& app);
 void AddSimulateCommand(CLI::App& app);
 void AddGnssCommands(CLI::App& app, CLI::App& import);
 

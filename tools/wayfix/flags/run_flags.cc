@@ -103,20 +103,12 @@ void AddLocalize(CLI::App& app) {
                   "By itself, from the map or from motion; or from the first reference pose")
       ->check(CLI::IsMember(Names{"auto", "reference"}))
       ->capture_default_str();
-  command
-      .add_option("--near", arguments->near,
-                  "Where to search the map at the start, to 15 m; tried before any fix")
-      ->type_name("LATITUDE,LONGITUDE")
-      ->delimiter(',')
-      ->expected(2)
-      ->check(CLI::Range(-180.0, 180.0));
+  AddNearOption(command, arguments->near);
   AddBackendOption(command, arguments->backend);
   AddConfigOptions(command, arguments->config);
   command.callback([arguments] {
     CheckSensorList(*arguments);
-    if (!arguments->near.empty() && !(std::abs(arguments->near[0]) <= 90)) {
-      throw CLI::ValidationError("--near", "the latitude comes first, from -90 to 90");
-    }
+    CheckNear(arguments->near);
     Localize(*arguments);
   });
 }

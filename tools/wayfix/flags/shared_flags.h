@@ -1,7 +1,9 @@
 #pragma once
 
 #include <CLI/CLI.hpp>
+#include <cmath>
 #include <string>
+#include <vector>
 
 #include "wayfix/base/error.h"
 #include "wayfix/cli/config.h"
@@ -23,6 +25,21 @@ inline void AddBackendOption(CLI::App& command, std::string& backend) {
   command.add_option("--backend", backend, "What runs the LiDAR matcher")
       ->check(CLI::IsMember(std::vector<std::string>{"auto", "cuda", "cpu", "reference"}))
       ->capture_default_str();
+}
+
+inline CLI::Option* AddNearOption(CLI::App& command, std::vector<double>& near) {
+  return command
+      .add_option("--near", near,
+                  "Where to search the map at the start, to 15 m; tried before any fix")
+      ->type_name("LATITUDE,LONGITUDE")
+      ->delimiter(',')
+      ->expected(2)
+      ->check(CLI::Range(-180.0, 180.0));
+}
+
+inline void CheckNear(const std::vector<double>& near) {
+  if (near.empty() || (std::abs(near[0]) <= 90 && std::isfinite(near[1]))) return;
+  throw CLI::ValidationError("--near", "the latitude comes first, from -90 to 90");
 }
 
 inline void AddSweepsOption(CLI::App& command, Slice& sweeps) {

@@ -1,0 +1,14 @@
+# Apart from wayfix::proto, so that a program which links the library can have Foxglove's own types.
+add_custom_command(
+  OUTPUT foxglove.pb.cc foxglove.pb.h
+  COMMAND protobuf::protoc --cpp_out=${CMAKE_CURRENT_BINARY_DIR} -I${CMAKE_CURRENT_SOURCE_DIR}
+          -I${Protobuf_INCLUDE_DIR} ${CMAKE_CURRENT_SOURCE_DIR}/foxglove.proto
+  DEPENDS foxglove.proto
+  COMMENT "Generating the classes for Foxglove")
+
+add_library(wayfix_foxglove STATIC ${CMAKE_CURRENT_BINARY_DIR}/foxglove.pb.cc)
+add_library(wayfix::foxglove ALIAS wayfix_foxglove)
+set_target_properties(wayfix_foxglove PROPERTIES UNITY_BUILD OFF)
+target_compile_options(wayfix_foxglove PRIVATE -O0)
+target_include_directories(wayfix_foxglove SYSTEM PUBLIC ${CMAKE_CURRENT_BINARY_DIR})
+target_link_libraries(wayfix_foxglove PUBLIC protobuf::libprotobuf)

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "wayfix/cli/config.h"
+
+namespace wayfix::cli {
+
+struct ServeArguments {
+  std::string rig;
+  std::string map;
+  /// Empty, or a latitude and a longitude in degrees.
+  std::vector<double> near;
+  std::string backend = "auto";
+  ConfigArguments config;
+  /// Empty means the default socket.
+  std::string frames;
+  std::string output;
+  std::string key;
+  std::vector<std::string> allowed;
+  bool insecure = false;
+  /// A new file, or a folder to make one in.
+  std::string record;
+  double imu_timeout_s = 0.25;
+  int priority = 0;
+};
+
+/// Runs until SIGINT or SIGTERM.
+void Serve(const ServeArguments& arguments);
+
+}  // namespace wayfix::cli
