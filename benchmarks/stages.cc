@@ -23,7 +23,7 @@ benchmark::Counter PerSecond(double each_iteration) {
 void TimeStage(benchmark::State& state, Matcher& matcher, const cli::PosedSweeps& sweep,
                size_t stage) {
   /// The arithmetic in one term of both costs: see PatchSums::Add() in core/lidar/simd/score.cc.
-  constexpr double kOperationsPerTerm = 16;
+  constexpr double kOperationsPerTerm = 17;
   StageTimes times_s = {};
   matcher.TimeStages(&times_s);
   size_t cells = 0;

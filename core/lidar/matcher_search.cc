@@ -42,7 +42,7 @@ MatchResult Matcher::Search(const SweepView& sweep, Time time, const Motion& gue
     tried.push_back(Try(sweep, time, motion));
   }
   // Only the places that come close to the best are worth a second look.
-  constexpr size_t kFinalists = 5;
+  constexpr size_t kFinalists = 8;
   std::ranges::stable_sort(tried, {}, &MatchResult::misfit);
   tried.resize(std::min(tried.size(), kFinalists));
   for (MatchResult& finalist : tried) Settle(sweep, time, guess, finalist);

@@ -74,13 +74,12 @@ Eigen::Matrix<double, 6, 6> Covariance(const Registration& registration, double 
   Eigen::Matrix2d horizontal_m2 =
       (major_m2 - minor_m2) * major_axis * major_axis.transpose() +
       (minor_m2 + Square(trust.position_sigma_m)) * Eigen::Matrix2d::Identity();
-  // A refinement that leaves the search's cell disagrees with it, and either may be right.
+  // Where the refinement and the search disagree, either may be right. They do on a smeared map.
   const Eigen::Vector2d refined_m =
       Eigen::Rotation2Dd(-convergence_rad) *
       Eigen::Vector2d(registration.correction.east_m - search.east * kCellSizeM,
                       registration.correction.north_m - search.north * kCellSizeM);
-  const double beyond_cell = std::max(0.0, 1 - kCellSizeM / refined_m.norm());
-  horizontal_m2 += Square(beyond_cell) * refined_m * refined_m.transpose();
+  horizontal_m2 += refined_m * refined_m.transpose();
 
   // The heading is known from features at a distance, and no better than they are placed.
   constexpr double kFeatureRangeM = 15;

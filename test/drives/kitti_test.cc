@@ -76,6 +76,30 @@ class Kitti : public ::testing::Test {
     EXPECT_EQ(JsonNumber(score, "good"), JsonNumber(score, "rows"));
   }
 
+  /// As if the road had been repaved since the map was made.
+  void ExpectToRideOutDarkNoise() const {
+    constexpr float kOverRoadM = -1.4F;  // The LiDAR is 1.73 m up.
+    LogReader source(log, {.sweeps = Slice::Parse("1::2")});
+    LogWriter dark(folder / "dark.mcap", source.header());
+    uint32_t noise = 1;
+    for (v1::Frame frame; source.Next(frame);) {
+      for (int point = 0; point < frame.sweep().z_m_size(); ++point) {
+        if (frame.sweep().z_m(point) > kOverRoadM) continue;
+        noise = 1664525 * noise + 1013904223;
+        frame.mutable_sweep()->set_intensity(point, 0.06F * (noise >> 24) / 255);
+      }
+      dark.Write(frame);
+    }
+    dark.Write(LogReader(log).ReadReferencePoses().front());
+    dark.Commit();
+    OutputOf({"localize", folder / "dark.mcap", "--map", map, "-o", run, "--sensors", "lidar,imu",
+              "--start", "reference"});
+    const std::string score = OutputOf({"eval", run, "--reference", log, "--json"});
+    RecordProperty("dark_road_rms_m", std::to_string(JsonNumber(score, "horizontal_rms_m")));
+    EXPECT_LE(JsonNumber(score, "horizontal_rms_m"), 0.06);
+    EXPECT_EQ(JsonNumber(score, "share_inside_bound"), 1);
+  }
+
   ScratchFolder folder;
   std::string log = folder / "drive.mcap";
   std::string map = folder / "map";
@@ -93,6 +117,7 @@ TEST_F(Kitti, Drive0001) {
   }
   ExpectStartByItself(0.10);
   ExpectRecoveryFromDisplacement();
+  ExpectToRideOutDarkNoise();
 
   const std::string near = Bench("0.5", "1");
   EXPECT_EQ(JsonNumber(near, "rejected"), 0);

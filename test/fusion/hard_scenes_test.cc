@@ -20,6 +20,18 @@ TEST(HardScenes, AWrongRtkFixIsRefusedWithOrWithoutTheLidar) {
   }
 }
 
+TEST(HardScenes, RoughFixesFromReflectedSignalsDoNotShakeTheLidar) {
+  Scenario scenario{.duration_s = 14,
+                    .gnss_quality = v1::GnssFix::CODE_DIFFERENTIAL,
+                    .gnss_sigma_m = 1,
+                    .gnss_fault = Offset(5, 14, 30)};
+  const ScoredEstimate supported = scenario.Run().At(12);
+  EXPECT_EQ(supported.estimate.status(), v1::Estimate::GOOD);
+  EXPECT_LT(supported.estimate.horizontal_bound_m(), 0.2);
+  scenario.options.gate.witness_sigma_m = 2;
+  EXPECT_EQ(scenario.Run().At(12).estimate.status(), v1::Estimate::DEGRADED);
+}
+
 TEST(HardScenes, ABlindedLidarLeavesThePoseToTheFixesAndComesBack) {
   Scenario scenario;
   int sweep = 0;

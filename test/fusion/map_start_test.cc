@@ -19,10 +19,11 @@ class ScriptedSearcher : public SweepMatcher {
   }
 
   MatchResult Search(const SweepView& /*sweep*/, Time /*time*/, const Motion& guess,
-                     const SearchArea& /*area*/) override {
+                     const SearchArea& area) override {
     ++searches;
-    furthest_guess_m =
-        std::max(furthest_guess_m, EnuOffset(kParkingPlace, guess.pose.position).head<2>().norm());
+    const double guess_m = EnuOffset(kParkingPlace, guess.pose.position).head<2>().norm();
+    furthest_guess_m = std::max(furthest_guess_m, guess_m);
+    if (guess_m > area.radius_m) return {.status = MatchStatus::kPoorFit, .pose = guess.pose};
     return {.status = status, .pose = {Displace(kParkingPlace, {searches % 2 * hop_m, 0, 0})}};
   }
 
@@ -35,7 +36,7 @@ class ScriptedSearcher : public SweepMatcher {
 
 class MapStart : public ::testing::Test {
  protected:
-  MapStart() { localizer.SetRoughPosition(Displace(kParkingPlace, {7, 7, -300})); }
+  MapStart() { localizer->SetRoughPosition(Displace(kParkingPlace, {7, 7, -300})); }
 
   /// Stands for some tenths of a second, with an IMU sample and maybe a sweep in each.
   v1::Estimate Stand(int tenths, bool with_sweeps = true) {
@@ -47,16 +48,26 @@ class MapStart : public ::testing::Test {
       frame.mutable_imu()->set_arrival_time_ns(time_ns);
       *frame.mutable_imu()->mutable_specific_force_mps2() = ToProto(-GravityEnu(kParkingPlace));
       *frame.mutable_imu()->mutable_angular_rate_radps() = ToProto(EarthRateEnu(kParkingPlace));
-      last = localizer.Push(frame).estimate.value_or(last);
+      last = localizer->Push(frame).estimate.value_or(last);
       frame.mutable_sweep()->set_time_ns(time_ns);
       frame.mutable_sweep()->set_arrival_time_ns(time_ns);
-      if (with_sweeps) localizer.Push(frame);
+      if (with_sweeps) localizer->Push(frame);
     }
     return last;
   }
 
+  void AddFix(const Eigen::Vector3d& miss_m) {
+    v1::Frame frame;
+    v1::GnssFix& fix = *frame.mutable_gnss_fix();
+    fix.set_time_ns(time_ns);
+    fix.set_arrival_time_ns(time_ns);
+    *fix.mutable_position() = ToProto(Displace(kParkingPlace, miss_m));
+    for (const double value : {4, 0, 0, 0, 4, 0, 0, 0, 4}) fix.add_covariance_enu_m2(value);
+    localizer->Push(frame);
+  }
+
   ScriptedSearcher searcher;
-  Localizer localizer{{}, {}, &searcher};
+  std::optional<Localizer> localizer{std::in_place, FusionOptions(), v1::Rig(), &searcher};
   int64_t time_ns = 1'700'000'000'000'000'000;
 };
 
@@ -82,17 +93,21 @@ TEST_F(MapStart, DoesNotStartOnPlacesThatHopAbout) {
 
 TEST_F(MapStart, TriesTheUsersPositionBeforeAFixThatContradictsIt) {
   searcher.status = MatchStatus::kPoorFit;
-  v1::Frame frame;
-  v1::GnssFix& fix = *frame.mutable_gnss_fix();
-  fix.set_time_ns(time_ns);
-  fix.set_arrival_time_ns(time_ns);
-  *fix.mutable_position() = ToProto(Displace(kParkingPlace, {45, 0, 0}));
-  for (const double value : {4, 0, 0, 0, 4, 0, 0, 0, 4}) fix.add_covariance_enu_m2(value);
-  localizer.Push(frame);
+  AddFix({45, 0, 0});
   Stand(30);
   EXPECT_LT(searcher.furthest_guess_m, 11);
   Stand(70);
-  EXPECT_NEAR(searcher.furthest_guess_m, 45, 0.1);
+  EXPECT_GE(searcher.furthest_guess_m, 44.9);
+}
+
+TEST_F(MapStart, SearchesOutwardFromAFixThatIsFarOff) {
+  for (const Eigen::Vector3d& miss_m : {Eigen::Vector3d(25, 0, 0), {-40, 45, 0}, {10, -70, 0}}) {
+    localizer.emplace(FusionOptions(), v1::Rig(), &searcher);
+    AddFix(miss_m);
+    const v1::Estimate estimate = Stand(80);
+    ASSERT_NE(estimate.status(), v1::Estimate::STARTING) << miss_m.x();
+    EXPECT_LT(EnuOffset(kParkingPlace, FromProto(estimate.position())).norm(), 0.01);
+  }
 }
 
 TEST_F(MapStart, KeepsTheRoughPositionWhenTheClockIsSet) {

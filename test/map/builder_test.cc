@@ -73,6 +73,36 @@ TEST(MapBuilder, GroundRunsUnderACarAndIgnoresAStrayReflection) {
   EXPECT_NEAR(at(10).altitude_m, 100.5, 0.01);
 }
 
+/// A yard with a wall at its end, and maybe a car that hides the ground under it.
+Cloud YardWith(bool car) {
+  Cloud cloud;
+  for (int step = 0; step < 200 * 100; ++step) {
+    const int row = step / 200;
+    const float x = 4.01F + 0.05F * (step % 200);
+    const float y = 0.01F + 0.05F * row;
+    const bool on_car = car && x > 6 && x < 10 && y > 1.5 && y < 3.5;
+    cloud.Add(x, y, on_car || x > 13.5 ? 0.5F : -1, on_car ? 200 : 50);
+  }
+  return cloud;
+}
+
+TEST(MapBuilder, APassingCarLeavesNoTraceButAParkedOneAndAWallStay) {
+  const Motion motion{.pose = {{0.5, Radians(9), 100}}};
+  const ScratchFolder scratch;
+  const auto cell_at = [&](double x, const MapOptions& options, const std::vector<bool>& cars) {
+    MapBuilder builder(options);
+    for (const bool car : cars) builder.Add(YardWith(car).view(), motion, {});
+    return CellOfPlace(Written(builder, scratch / "map"),
+                       Displace(motion.pose.position, {x, 2.5, 0}));
+  };
+  const Cell road = cell_at(8, {}, {true, true, false});
+  EXPECT_NEAR(road.altitude_m, 99, 0.01);
+  EXPECT_EQ(road.intensity, 50);
+  EXPECT_NEAR(cell_at(13.75, {}, {true, true, false}).altitude_m, 100.5, 0.01);
+  EXPECT_NEAR(cell_at(8, {}, {true, true}).altitude_m, 100.5, 0.01);
+  EXPECT_NEAR(cell_at(8, {.remove_traffic = false}, {true, true, false}).altitude_m, 100, 0.01);
+}
+
 TEST(MapBuilder, TheOrderOfSweepsChangesNoByte) {
   const Street street{.points = 3000};
   const ScratchFolder scratch;

@@ -65,7 +65,8 @@ struct SearchResult {
   float north;
   Spread spread;
   /// What the crest through the peak says: see Ridges.
-  bool blind_along_ridge;
+  float prominence;
+ bool blind_along_ridge;
   bool ridge_at_side;
   float gamma;
   float kappa;

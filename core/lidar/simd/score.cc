@@ -94,8 +94,8 @@ HWY_INLINE Halves Broadcast(uint32_t twice) {
 }
 
 struct Limits {
-  Halves intensity;  ///< The most that one cell adds.
-  Shorts same_surface;
+  Halves intensity;      ///< The most that one cell adds.
+  Shorts other_surface;  ///< The least squared rise at which intensities are not compared.
 };
 
 struct CellVectors {
@@ -136,16 +136,14 @@ class PatchSums {
     const Shorts rise_squared = hn::MulHigh(rise, rise);
     relief_ = relief_ + hn::BitCast(kHalves, rise_squared);
 
-    const Halves weight =
-        hn::IfThenZeroElse(hn::RebindMask(kHalves, rise_squared > limits.same_surface),
-                           field(Texel::kFullWeight << Texel::kWeightShift));
-    const Halves counts = hn::Min(weight, hn::Set(kHalves, 1));
+    const Halves weight = field(Texel::kFullWeight << Texel::kWeightShift);
+    const auto compared = hn::And(weight != hn::Zero(kHalves),
+                                  hn::RebindMask(kHalves, rise_squared < limits.other_surface));
     const Halves difference = field(0xFF) - seen.intensity;
-    const Halves weights =
-        hn::IfThenZeroElse(weight == hn::Zero(kHalves), hn::AverageRound(weight, seen.weight));
+    const Halves weights = hn::IfThenElseZero(compared, hn::AverageRound(weight, seen.weight));
     intensity_ =
         intensity_ + hn::Min(hn::MulHigh(difference * difference, weights), limits.intensity);
-    overlap_ = overlap_ + counts;
+    overlap_ = overlap_ + hn::Min(weights, hn::Set(kHalves, 1));
   }
 
   HWY_INLINE void Flush(size_t patch, ScoreSums& sums) const {
@@ -178,7 +176,7 @@ void ScoreRange(const CellRange& range, const SearchSettings& search, ScoreSums&
       search.max_intensity_cost / (IntensityUnit(search) * ScoreSums::kIntensityUnit);
   const int intensity_limit = RoundToInt(std::min<float>(wanted_limit, UINT16_MAX));
   const Limits limits{hn::Set(kHalves, intensity_limit),
-                      hn::Set(kShorts, search.same_surface_steps2)};
+                      hn::Set(kShorts, search.same_surface_steps2 + 1)};
   const size_t batch = UINT16_MAX / std::max(intensity_limit, Square(Texel::kTopRelief));
   const uint16_t* const map = range.map.slots;
 
