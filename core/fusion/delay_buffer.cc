@@ -30,6 +30,11 @@ Outcome ToOutcome(ins::GateVerdict verdict) {
   return Outcome::kOutlier;
 }
 
+void NoteProvisional(bool provisional, FusedState& state) {
+  state.provisional = provisional;
+  state.provisional_start &= provisional;
+}
+
 /// Sorts after every measurement at `time`.
 std::pair<Time, Sensor> KeyAfter(Time time) { return {time, Sensor::kUnknown}; }
 
@@ -168,6 +173,8 @@ Verdict DelayBuffer::Apply(const Measurement& measurement, const ins::ImuSample&
         ins::Observe(state.filter.nav, *pose), state.filter, options_.sweeps.blind_sigma_m,
         Radians(options_.sweeps.blind_axis_tolerance_deg));
     result = ApplyPosition(ins::Aid::kLidar, observation, state);
+    if (result->verdict != ins::GateVerdict::kOutlier)
+      NoteProvisional(measurement.provisional, state);
   } else if (const auto* wheel = std::get_if<WheelMeasurement>(&measurement.value)) {
     result = state.vehicle.TakeWheelSpeed(vehicle_model_, wheel->speed_mps, reading, state.filter);
   } else {
@@ -195,6 +202,13 @@ ins::GateResult DelayBuffer::ApplyFix(const Measurement& fix, const ins::ImuSamp
   const auto& antenna = std::get<ins::AntennaMeasurement>(fix.value);
   const ins::NavState& nav = state.filter.nav;
   const ins::GateResult result = ApplyPosition(ins::Aid::kGnss, ins::Observe(nav, antenna), state);
+  const Eigen::Matrix3d& noise_m2 = antenna.covariance_enu_m2;
+  if (result.verdict != ins::GateVerdict::kOutlier &&
+      ins::WorstSigma(noise_m2(0, 0), noise_m2(1, 1), noise_m2(0, 1)) <=
+          options_.gate.witness_sigma_m) {
+    state.last_precise_fix = nav.time;
+    NoteProvisional(false, state);
+  }
   // What has spoilt a position may well have spoilt its velocity.
   if (!fix.velocity || !options_.fixes.use_velocity ||
       result.verdict == ins::GateVerdict::kOutlier) {

@@ -21,6 +21,10 @@ struct FusedState {
   Time start;
   /// When the state last took a step that later measurements have to bear out.
   std::optional<Time> last_upset;
+  std::optional<Time> last_precise_fix;
+  /// The place in the map is on probation. If `provisional_start`, it has been since the start.
+  bool provisional = false;
+  bool provisional_start = false;
 };
 
 /// The paper's two filters and their buffer (Wan et al., "Delay Handling"). Filter 1 takes each IMU

@@ -12,6 +12,9 @@ namespace {
 /// The root of the 99.9 % point of chi-square with two degrees of freedom.
 constexpr double kBoundSigmas = 3.717;
 
+constexpr const char* kOnProbation =
+    "waiting to drive on: the place found in the map is not certain from one view";
+
 struct Health {
   v1::Estimate::Status status;
   const char* reason;
@@ -66,6 +69,7 @@ Health Judge(const HealthOptions& options, const FusedState& state, const Testim
              double bound_m, double heading_sigma_rad) {
   const bool bounded = bound_m <= options.lost_bound_m;  // False for NaN.
   if (!bounded) return {v1::Estimate::LOST, "the position is too uncertain"};
+  if (state.provisional) return {v1::Estimate::LOST, kOnProbation};
   if (testimony.disputed_m) {
     if (testimony.supported) return {v1::Estimate::DEGRADED, "the sensors disagree"};
     const bool far = *testimony.disputed_m > options.lost_bound_m;
@@ -116,7 +120,8 @@ bool IsTrustworthy(const FusionOptions& options, const FusedState& state) {
       ToSeconds(state.filter.nav.time - fixes.last_refusal) <= options.gate.support_s) {
     return false;
   }
-  return !IsDisputed(options.gate, state) && !IsSettling(options.health, state);
+  return !state.provisional && !IsDisputed(options.gate, state) &&
+         !IsSettling(options.health, state);
 }
 
 v1::Estimate MakeEstimate(const FusionOptions& options, const FusedState& state) {
@@ -129,10 +134,17 @@ v1::Estimate MakeEstimate(const FusionOptions& options, const FusedState& state)
 
   v1::Estimate estimate;
   estimate.set_time_ns(ToUnixNanoseconds(nav.time));
+  if (state.provisional_start) {
+    estimate.set_status(v1::Estimate::STARTING);
+    estimate.set_reason(kOnProbation);
+    return estimate;
+  }
   estimate.set_status(health.status);
   estimate.set_reason(health.reason);
   // With no support the state has drifted further since the refusal, by up to its own bound.
-  const double disputed_m = testimony.disputed_m.value_or(0);
+  // A place on probation may be anywhere in the search that found it.
+  const double disputed_m = std::max(testimony.disputed_m.value_or(0),
+                                     state.provisional ? 2 * options.search.radius_m : 0);
   estimate.set_horizontal_bound_m(testimony.supported ? std::max(bound_m, disputed_m)
                                                       : bound_m + disputed_m);
   *estimate.mutable_position() = ToProto(nav.pose.position);

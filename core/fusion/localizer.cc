@@ -92,7 +92,8 @@ std::optional<Outcome> Localizer::TakeImu(const v1::Imu& imu, LocalizerOutput& o
     if (!IsOnEarth(buffer_->newest().filter)) Restart(output.verdicts);
   } else if (!initial_) {
     map_starter_.AddImu(*sample);
-    if (const std::optional<ins::FilterState> state = starter_.AddImu(*sample)) {
+    const std::optional<ins::FilterState> state = starter_.AddImu(*sample);
+    if (state && !map_starter_.IsWorthWaitingFor(*state)) {
       const FusedState first{.filter = *state, .start = sample->time, .last_upset = sample->time};
       buffer_.emplace(options_, imu_noise_, first, *sample, FromProto(rig_.wheel_position_m()));
       tracker_.DoubtThePlace();
@@ -174,6 +175,10 @@ void Localizer::StartIfGiven(const ins::ImuSample& sample) {
                    .start = given.time};
   // Unlike the caller's word, a place found in the map has still to be borne out.
   if (map_starter_.found()) first.last_upset = given.time;
+  if (map_starter_.is_provisional()) {
+    first.provisional = first.provisional_start = true;
+    tracker_.BeginProbation();
+  }
   buffer_.emplace(options_, imu_noise_, first,
                   ins::Interpolate(newest_sample_.value_or(sample), sample, given.time),
                   FromProto(rig_.wheel_position_m()));

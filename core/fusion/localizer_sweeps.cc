@@ -38,7 +38,8 @@ std::optional<Outcome> Localizer::TakeSweep(const v1::Sweep& sweep, LocalizerOut
   Count(*output.sweep);
   const MatchResult& match = output.sweep->match;
   if (match.status != MatchStatus::kMatched) return Outcome::kNoMatch;
-  const std::optional<Measurement> measurement = ToMeasurement(sweep, match, options_.sweeps);
+  std::optional<Measurement> measurement = ToMeasurement(sweep, match, options_.sweeps);
+  if (measurement) measurement->provisional = tracker_.is_on_probation();
   const bool from_vague_prior = !output.sweep->searched && !output.sweep->followed &&
                                 HorizontalSigma(prior) > options_.sweeps.max_prior_sigma_m;
   if (from_vague_prior && measurement && IsOutOfReach(*measurement, prior)) {
@@ -77,6 +78,7 @@ SweepPrior Localizer::PriorOf(const ins::FilterState& filter) const {
       buffer_->MeanAngularRate(state.time - half_period, state.time + half_period);
   const Eigen::Vector3d earth_rate_radps =
       state.pose.q_enu_body.conjugate() * EarthRateEnu(state.pose.position);
+  const std::optional<Time>& precise_fix = buffer_->newest().last_precise_fix;
   const ins::Record& fixes = buffer_->newest().gate.horizontal(ins::Aid::kGnss);
   const std::optional<Time>& last_match =
       buffer_->newest().gate.horizontal(ins::Aid::kLidar).last_used;
@@ -85,8 +87,8 @@ SweepPrior Localizer::PriorOf(const ins::FilterState& filter) const {
           .position_sigma_m = HorizontalSigma(filter),
           .heading_sigma_rad = std::sqrt(filter.covariance(ins::kAttitude + 2, ins::kAttitude + 2)),
           .tracking = last_match && ToSeconds(state.time - *last_match) <= options_.gate.support_s,
-          .confirmed_by_gnss = ins::Vouches(options_.gate, fixes, state.time) &&
-                               HorizontalBound(filter) <= options_.health.good_bound_m};
+          .confirmed_by_gnss = fixes.refusals == 0 && precise_fix &&
+                               ToSeconds(state.time - *precise_fix) <= options_.gate.support_s};
 }
 
 void Localizer::Count(const SweepReport& report) {

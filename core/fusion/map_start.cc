@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "wayfix/fusion/health.h"
 #include "wayfix/geo/angle.h"
 #include "wayfix/geo/rotation.h"
 
@@ -61,6 +62,15 @@ bool MapStarter::FollowsSighting(Time time) const {
   return last_ && velocity_enu_mps_ && ToSeconds(time - last_->time) <= kLongestStepS;
 }
 
+bool MapStarter::IsWorthWaitingFor(const ins::FilterState& from_fixes) const {
+  constexpr double kPatienceS = 30;
+  constexpr double kRoughSigmaM = 0.6;
+  const Time now = from_fixes.nav.time;
+  return on_map_ && HorizontalSigma(from_fixes) > kRoughSigmaM &&
+         ToSeconds(now - on_map_->front()) < kPatienceS &&
+         ToSeconds(now - on_map_->back()) < 1 + options_.retry_s;
+}
+
 Motion MapStarter::Guess(bool from_sighting) const {
   Eigen::Vector3d force_mps2 = Eigen::Vector3d::Zero();
   for (const ins::ImuSample& sample : samples_) force_mps2 += sample.specific_force_mps2;
@@ -98,6 +108,10 @@ std::optional<SweepReport> MapStarter::AddSweep(const SweepView& sweep, Time tim
   const MatchResult match = widens ? around_fix_.Search(matcher, sweep, time, guess, area)
                                    : matcher.Search(sweep, time, guess, area);
   if (widens && match.status != MatchStatus::kMatched) around_fix_.Advance();
+  if (match.status != MatchStatus::kOffMap && match.status != MatchStatus::kTooFewPoints) {
+    on_map_ = {on_map_ ? on_map_->front() : time, time};
+  }
+  provisional_ = match.provisional;
   stood_out_ = match.status == MatchStatus::kMatched;
   waiting_for_ = Lack(match.status);
   if (match.status == MatchStatus::kMatched || match.status == MatchStatus::kAmbiguous) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <deque>
 #include <optional>
 
@@ -25,6 +26,12 @@ class MapStarter {
 
   /// Set once two searches in a row have agreed.
   const std::optional<InitialState>& found() const { return found_; }
+
+  bool is_provisional() const { return found_ && provisional_; }
+
+  /// Whether to pass over a start from rough fixes, which among buildings may be far outside their
+  /// own bound, because the search may yet succeed.
+  bool IsWorthWaitingFor(const ins::FilterState& from_fixes) const;
 
   const std::optional<Geodetic>& given() const { return given_; }
   bool has_rough_position() const { return given_ || fix_; }
@@ -54,6 +61,9 @@ class MapStarter {
   std::optional<Eigen::Vector3d> velocity_enu_mps_;
   SearchPattern around_fix_;
   bool stood_out_ = false;  ///< In the last search.
+  bool provisional_ = false;
+  /// The first and the latest search that had a sweep and a map to work with.
+  std::optional<std::array<Time, 2>> on_map_;
   int searches_ = 0;
   Time last_search_;
   std::optional<InitialState> found_;

@@ -27,6 +27,8 @@ struct Measurement {
   std::optional<FixVelocity> velocity;
   /// Whether a fix is the RTK engine's, not a receiver's.
   bool from_raw = false;
+  /// Of a sweep that was matched at a place which is still on probation.
+  bool provisional = false;
 
   Sensor sensor() const {
     if (std::holds_alternative<ins::PoseMeasurement>(value)) return Sensor::kLidar;

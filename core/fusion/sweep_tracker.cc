@@ -38,6 +38,8 @@ SweepTracker::Result SweepTracker::Track(const SweepView& sweep, Time time, cons
   // A displaced vehicle's sweeps may well have sharp peaks, but not where the prior is.
   const bool expected = sharp && (rival_ || IsWhereExpected(report->match, prior));
   dull_sweeps_ = expected ? 0 : dull_sweeps_ + 1;
+  probation_.Note(expected ? report->match.pose.position : prior.motion.pose.position, expected);
+  if (prior.confirmed_by_gnss) probation_.End();
   const bool may_be_lost =
       vague || (dull_sweeps_ >= search.dull_sweeps && !prior.confirmed_by_gnss);
   const bool rested = !last_search_ || std::abs(ToSeconds(time - *last_search_)) >= search.retry_s;
@@ -54,6 +56,11 @@ SweepTracker::Result SweepTracker::Track(const SweepView& sweep, Time time, cons
     if (found.status == MatchStatus::kMatched) {
       report = {prior.motion.pose, found, true};
       wider_.reset();
+      if (!found.provisional) {
+        probation_.End();
+      } else if (vague || !IsWhereExpected(found, prior)) {
+        probation_.Begin();
+      }
     }
   }
   if (report && (rival_ || report->searched)) Learn(report->match, time, prior.motion.pose);

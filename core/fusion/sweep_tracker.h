@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "wayfix/fusion/options.h"
+#include "wayfix/fusion/probation.h"
 #include "wayfix/fusion/search_pattern.h"
 
 namespace wayfix {
@@ -42,6 +43,10 @@ class SweepTracker {
   /// wider.
   void DoubtThePlace() { wider_.emplace(); }
 
+  /// The state starts at a place that a search found, but only provisionally.
+  void BeginProbation() { probation_.Begin(); }
+  bool is_on_probation() const { return probation_.is_on(); }
+
   struct Result {
     /// Nothing if the prior is too vague for a match, and no search found a place.
     std::optional<SweepReport> report;
@@ -64,6 +69,7 @@ class SweepTracker {
   FusionOptions options_;
   std::optional<Rival> rival_;
   std::optional<SearchPattern> wider_;
+  Probation probation_;
   int dull_sweeps_ = 0;
 
   std::optional<Time> last_search_;

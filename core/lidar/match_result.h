@@ -37,6 +37,9 @@ struct MatchResult {
   size_t cells = 0;             ///< Cells that the sweep fills.
   double overlap = 0;           ///< The share of those that the map has too.
   double intensity_weight = 0;  ///< The paper's gamma.
+  double prominence = 0;        ///< How far the log-likelihood falls along the road, at least.
+  /// A search found this place, but it did not win so clearly that one view is proof.
+  bool provisional = false;
   /// From the prior to the best offset of the search, even if that was turned down.
   Eigen::Vector2d peak_enu_m = Eigen::Vector2d::Zero();
   /// A blend of both costs at the best offset. It compares places for one sweep, and no more.

@@ -66,6 +66,7 @@ MatchResult Matcher::Match(const SweepView& sweep, Time time, const Motion& prio
   result.intensity_weight = registration.search.gamma;
   if (result.status != MatchStatus::kTooFewPoints && result.status != MatchStatus::kOffMap) {
     result.misfit = registration.search.misfit;
+    result.prominence = registration.search.prominence;
     const Eigen::Vector3d peak(registration.search.peak_east, registration.search.peak_north, 0);
     result.peak_enu_m = kCellSizeM * (origin.GridFromEnu().transpose() * peak).head<2>();
   }

@@ -41,6 +41,9 @@ MatchResult Matcher::Search(const SweepView& sweep, Time time, const Motion& gue
                    Exp({0, 0, proposal.yaw_rad}) * guess.pose.q_enu_body};
     tried.push_back(Try(sweep, time, motion));
   }
+  // A vehicle that knows its heading may well be where it believes. No other place should win only
+  // because the coarse search has overlooked that one.
+  if (area.heading_rad < Radians(90)) tried.push_back(Try(sweep, time, guess));
   // Only the places that come close to the best are worth a second look.
   constexpr size_t kFinalists = 8;
   std::ranges::stable_sort(tried, {}, &MatchResult::misfit);
@@ -51,9 +54,13 @@ MatchResult Matcher::Search(const SweepView& sweep, Time time, const Motion& gue
 
   // A place that the matcher turned down is still a rival if it fits as well.
   best = std::ranges::min(tried, {}, &MatchResult::misfit);
-  const bool stands_out = std::ranges::none_of(tried, [&](const MatchResult& other) {
-    return AreRivals(best, other) && other.misfit < best.misfit * options_.wide_search.min_ratio;
-  });
+  constexpr double kRatioWithNoRival = 1.5;
+  double ratio = std::max(kRatioWithNoRival, options_.wide_search.min_ratio);
+  for (const MatchResult& other : tried) {
+    if (AreRivals(best, other)) ratio = std::min(ratio, other.misfit / best.misfit);
+  }
+  const bool stands_out = ratio >= options_.wide_search.min_ratio;
+  best.provisional = std::log(ratio) * best.prominence < options_.wide_search.min_proof;
   const bool is_sharp =
       best.covariance(0, 0) + best.covariance(1, 1) < Square(options_.wide_search.max_sigma_m);
   if (best.status == MatchStatus::kMatched && !(stands_out && is_sharp)) {

@@ -140,9 +140,10 @@ struct TrustOptions {
 struct WideSearchOptions {
   int max_radius_m = 20;
   double heading_step_deg = 3;
-  int candidates = 24;
+  int candidates = 32;
   double min_ratio = 1.1;
   double max_sigma_m = 0.5;
+  double min_proof = 3;
 
   template <typename Visitor>
   void Describe(Visitor& visit) {
@@ -151,6 +152,7 @@ struct WideSearchOptions {
     visit("candidates", candidates, Range{2, 100});
     visit("min_ratio", min_ratio, Range{1, 10});
     visit("max_sigma_m", max_sigma_m, Range{0.05, 100});
+    visit("min_proof", min_proof, Range{0, 1000});
   }
 };
 

@@ -24,12 +24,15 @@ class ScriptedSearcher : public SweepMatcher {
     const double guess_m = EnuOffset(kParkingPlace, guess.pose.position).head<2>().norm();
     furthest_guess_m = std::max(furthest_guess_m, guess_m);
     if (guess_m > area.radius_m) return {.status = MatchStatus::kPoorFit, .pose = guess.pose};
-    return {.status = status, .pose = {Displace(kParkingPlace, {searches % 2 * hop_m, 0, 0})}};
+    return {.status = status,
+            .pose = {Displace(kParkingPlace, {searches % 2 * hop_m, 0, 0})},
+            .provisional = provisional};
   }
 
   MatchStatus status = MatchStatus::kMatched;
   /// Every other search finds a place this far to the side.
   double hop_m = 0;
+  bool provisional = false;
   int searches = 0;
   double furthest_guess_m = 0;
 };
@@ -84,6 +87,30 @@ TEST_F(MapStart, WaitsWhereThePlaceIsAmbiguousAndSaysSo) {
   EXPECT_EQ(estimate.status(), v1::Estimate::STARTING);
   EXPECT_THAT(estimate.reason(), ::testing::HasSubstr("several in the map fit"));
   EXPECT_LT(searcher.searches, 45);
+}
+
+TEST_F(MapStart, GivesNoPoseForAPlaceThatOneViewCannotProve) {
+  searcher.provisional = true;
+  const v1::Estimate estimate = Stand(30);
+  EXPECT_EQ(estimate.status(), v1::Estimate::STARTING);
+  EXPECT_FALSE(estimate.has_position());
+  EXPECT_THAT(estimate.reason(), ::testing::HasSubstr("waiting to drive on"));
+}
+
+TEST(Probation, EndsAfterAStretchThatMostlyFitsAndNeverAtRest) {
+  const auto is_on_after = [](double step_m, int steps, int misfit_every) {
+    Probation probation;
+    probation.Begin();
+    for (int step = 0; step <= steps; ++step) {
+      probation.Note(Displace(kParkingPlace, {step * step_m, 0.02 * (step % 2), 0}),
+                     step % misfit_every != 1);
+    }
+    return probation.is_on();
+  };
+  EXPECT_FALSE(is_on_after(1, 13, 6));
+  EXPECT_TRUE(is_on_after(1, 11, 6));
+  EXPECT_TRUE(is_on_after(1, 100, 2));
+  EXPECT_TRUE(is_on_after(0, 5000, 9999));
 }
 
 TEST_F(MapStart, DoesNotStartOnPlacesThatHopAbout) {

@@ -112,9 +112,19 @@ class Oracle : public SweepMatcher {
   const sim::Drive& drive_;
 };
 
+/// As from a receiver of one band that keeps losing lock.
+void Cheapen(v1::GnssEpoch& epoch) {
+  auto& signals = *epoch.mutable_signals();
+  signals.erase(
+      std::remove_if(signals.begin(), signals.end(),
+                     [](const v1::GnssSignal& signal) { return signal.code()[0] != '1'; }),
+      signals.end());
+  for (v1::GnssSignal& signal : signals) signal.set_lost_lock(true);
+}
+
 /// How many of the rover's epochs are fixed, each of which must be right.
-int CountFixesDowntown(bool with_prior) {
-  sim::Drive drive({.scene = sim::MakeScene("downtown", 150), .seed = 11, .beams = 0});
+int CountFixes(bool with_prior) {
+  sim::Drive drive({.scene = sim::MakeScene("suburb", 150), .seed = 11, .beams = 0});
   FusionOptions options;
   options.rtk_prior.enabled = with_prior;
   Oracle oracle(drive);
@@ -124,6 +134,8 @@ int CountFixesDowntown(bool with_prior) {
   const Eigen::Vector3d lever_arm_m = FromProto(drive.Header().rig().antenna_position_m());
   int fixes = 0;
   for (v1::Frame frame; drive.Next(frame);) {
+    if (frame.gnss_raw().has_rover_epoch())
+      Cheapen(*frame.mutable_gnss_raw()->mutable_rover_epoch());
     const LocalizerOutput output = localizer.Push(frame);
     if (frame.has_imu() && frame.imu().time_ns() % 200'000'000 == 0) {
       v1::Frame sweep;
@@ -142,8 +154,8 @@ int CountFixesDowntown(bool with_prior) {
   return fixes;
 }
 
-TEST(WholeSystem, TheInsPriorWinsRtkFixesAmongTowers) {
-  EXPECT_GT(CountFixesDowntown(true), CountFixesDowntown(false) + 10);
+TEST(WholeSystem, TheInsPriorWinsRtkFixesForAPoorReceiver) {
+  EXPECT_GT(CountFixes(true), CountFixes(false) + 10);
 }
 
 }  // namespace

@@ -281,7 +281,7 @@ class HistogramFilter {
     const int peak_line = ridges.Line(peak);
     result.ridge_at_side = inside[peak_line] == 0;
     result.prominence = ridges.Prominence(crest, inside, slack, peak_line);
-result.blind_along_ridge = result.prominence < settings_.min_prominence;
+    result.blind_along_ridge = result.prominence < settings_.min_prominence;
     if (!result.blind_along_ridge) return;
     grid_.Fill(logs, [&](int index) {
       const int line = ridges.Line(index);

@@ -66,7 +66,7 @@ struct SearchResult {
   Spread spread;
   /// What the crest through the peak says: see Ridges.
   float prominence;
- bool blind_along_ridge;
+  bool blind_along_ridge;
   bool ridge_at_side;
   float gamma;
   float kappa;
