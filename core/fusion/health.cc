@@ -126,6 +126,7 @@ bool IsTrustworthy(const FusionOptions& options, const FusedState& state) {
 
 v1::Estimate MakeEstimate(const FusionOptions& options, const FusedState& state) {
   const ins::NavState& nav = state.filter.nav;
+  if (state.provisional_start) return MakeStartingEstimate(nav.time, kOnProbation);
   const ins::ErrorMatrix covariance = ins::TotalCovariance(state.filter);
   const auto sigma = [&covariance](int index) { return std::sqrt(covariance(index, index)); };
   const double bound_m = kBoundSigmas * HorizontalSigmaOf(covariance);
@@ -134,11 +135,6 @@ v1::Estimate MakeEstimate(const FusionOptions& options, const FusedState& state)
 
   v1::Estimate estimate;
   estimate.set_time_ns(ToUnixNanoseconds(nav.time));
-  if (state.provisional_start) {
-    estimate.set_status(v1::Estimate::STARTING);
-    estimate.set_reason(kOnProbation);
-    return estimate;
-  }
   estimate.set_status(health.status);
   estimate.set_reason(health.reason);
   // With no support the state has drifted further since the refusal, by up to its own bound.
