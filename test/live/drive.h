@@ -9,6 +9,7 @@
 #include "wayfix/io/convert.h"
 #include "wayfix/live/guarded_matcher.h"
 #include "wayfix/scenario/scenario.h"
+#include "wayfix/v1/live.pb.h"
 
 namespace wayfix::test {
 
@@ -20,6 +21,14 @@ void Await(const Condition& holds) {
     if (std::chrono::steady_clock::now() > deadline) throw Error("waited in vain");
     std::this_thread::sleep_for(std::chrono::microseconds(200));
   }
+}
+
+inline uint64_t FramesOf(const v1::Health& health, std::string_view sensor,
+                         std::string_view outcome) {
+  for (const v1::Health::Count& count : health.outcomes()) {
+    if (count.sensor() == sensor && count.outcome() == outcome) return count.frames();
+  }
+  return 0;
 }
 
 /// Answers with the truth, when it is let to.

@@ -146,7 +146,7 @@ TEST(Service, CountsGarbageAndGoesOn) {
   run.sender->Send("\x1a\x02\xff\xff");  // A fix on the outside only.
   run.DriveUntil(2);
   EXPECT_EQ(run.health.garbage_messages(), 6);
-  EXPECT_EQ(run.health.outcomes().at("unknown.malformed"), 1);
+  EXPECT_EQ(FramesOf(run.health, "unknown", "malformed"), 1);
 
   for (uint32_t seed = 0; seed < 300; ++seed) {
     std::minstd_rand random(seed + 1);
@@ -172,8 +172,8 @@ TEST(Service, DropsValuesThatAreNotFinite) {
         frame.mutable_imu()->mutable_angular_rate_radps()->set_x(bad);
       }
     });
-    EXPECT_EQ(run.health.outcomes().at("imu.malformed"), 5);
-    EXPECT_EQ(run.health.outcomes().at("gnss.malformed"), 5);
+    EXPECT_EQ(FramesOf(run.health, "imu", "malformed"), 5);
+    EXPECT_EQ(FramesOf(run.health, "gnss", "malformed"), 5);
     EXPECT_EQ(run.estimates.size(), 95);
 
     // Samples that keep coming but are of no use must not keep the status alive.

@@ -130,7 +130,7 @@ TEST(Pipeline, GoesOnWhileTheMatcherHangsAndDropsTheOldestSweeps) {
   EXPECT_NEAR(run.drive.matcher.times_s.back(), 4.857, 1e-6);
   run.StepUntil(6);
   EXPECT_EQ(run.estimates.back().status(), v1::Estimate::GOOD);
-  EXPECT_EQ(run.Health().outcomes().at("imu.used"), 300);
+  EXPECT_EQ(FramesOf(run.Health(), "imu", "used"), 300);
   run.ExpectExactReplay();
 }
 

@@ -107,7 +107,10 @@ void Pipeline::Describe(v1::Health& health) const {
   health.set_waiting_frames(frames_ - adopted_after_frame_);
   for (const auto& [sensor, outcomes] : adopted_counts_.frames) {
     for (const auto& [outcome, count] : outcomes) {
-      (*health.mutable_outcomes())[fmt::format("{}.{}", Name(sensor), Name(outcome))] = count;
+      v1::Health::Count& entry = *health.add_outcomes();
+      entry.set_sensor(Name(sensor));
+      entry.set_outcome(Name(outcome));
+      entry.set_frames(count);
     }
   }
   health.set_restarts(adopted_counts_.restarts);
