@@ -23,6 +23,10 @@ std::string ZstdCompress(std::string_view bytes, int level) {
 }
 
 std::string ZstdDecompress(std::string_view compressed, size_t size) {
+  // The densest block has four bytes for a run of 128 KiB.
+  if (size > ZSTD_BLOCKSIZE_MAX / 4 * compressed.size()) {
+    throw Error("its {} bytes cannot unpack to the stated {}", compressed.size(), size);
+  }
   std::string bytes(size, '\0');
   const size_t written =
       ZSTD_decompress(bytes.data(), bytes.size(), compressed.data(), compressed.size());

@@ -13,11 +13,17 @@ void ForEachTableLine(const std::filesystem::path& path,
                       const std::function<void(std::string_view line)>& take) {
   // Over 16 hours at 200 Hz.
   constexpr size_t kMaxTableBytes = size_t{2} << 30;
+  constexpr size_t kMaxLineBytes = size_t{1} << 20;
   const std::string text = ReadTextFile(path, kMaxTableBytes);
   size_t line_number = 0;
   try {
-    for (const std::string_view line : Split(text, '\n')) {
+    for (std::string_view rest = text; !rest.empty();) {
+      const std::string_view line = rest.substr(0, rest.find('\n'));
+      rest.remove_prefix(std::min(line.size() + 1, rest.size()));
       ++line_number;
+      if (line.size() > kMaxLineBytes) {
+        throw Error("it is over the limit of {} bytes for a line", kMaxLineBytes);
+      }
       if (line.find_first_not_of(",;\t \"\x1a") != std::string_view::npos) take(line);
     }
   } catch (const Error& error) {

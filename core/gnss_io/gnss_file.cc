@@ -17,8 +17,8 @@ namespace wayfix::gnss {
 namespace {
 
 constexpr size_t kReadSize = 1 << 18;
-/// Text in UTF-16 is decoded whole.
-constexpr size_t kMaxWideTextSize = size_t{1} << 31;
+/// Text in UTF-16 is decoded whole, and a small gzip file may unpack to any size.
+constexpr size_t kMaxWideTextSize = size_t{128} << 20;
 
 bool IsRinex(std::string_view block) {
   try {
@@ -81,7 +81,7 @@ GnssFile::GnssFile(std::filesystem::path path) : path_(std::move(path)) {
     for (std::string block = ReadBlock(); !block.empty(); block = ReadBlock()) {
       first_block_ += block;
       if (first_block_.size() > kMaxWideTextSize) {
-        throw Error("it is over 2 GiB of UTF-16; save it as ASCII");
+        throw Error("it is over the limit of 128 MiB for UTF-16; save it as ASCII");
       }
     }
   } catch (const Error& error) {

@@ -126,7 +126,9 @@ std::vector<Time> ReadTimestamps(const std::filesystem::path& path) {
   const std::string text = ReadTextFile(path, kMaxTimestampFileBytes);
   std::vector<Time> times;
   size_t line_number = 0;
-  for (const std::string_view line : Split(text, '\n')) {
+  for (std::string_view rest = text; !rest.empty();) {
+    const std::string_view line = rest.substr(0, rest.find('\n'));
+    rest.remove_prefix(std::min(line.size() + 1, rest.size()));
     ++line_number;
     if (Trim(line).empty()) continue;
     const std::optional<Time> time = ParseTimestamp(Trim(line));

@@ -7,6 +7,7 @@
 #include "wayfix/io/convert.h"
 #include "wayfix/io/log_format.h"
 #include "wayfix/io/rig.h"
+#include "wayfix/wire/parse.h"
 
 namespace wayfix {
 namespace {
@@ -22,10 +23,13 @@ const protobuf::FieldDescriptor* FrameMember(const mcap::Channel& channel) {
 void ParseLogMessage(const std::filesystem::path& path, const mcap::Message& stored,
                      protobuf::Message& message) {
   const auto& type_name = message.GetDescriptor()->full_name();
-  if (stored.channel->schema_name != type_name ||
-      !message.ParseFromArray(stored.data.data(), static_cast<int>(stored.data.size()))) {
-    throw Error("{}: the message on {} at {} ns is not a {}", path.string(), stored.channel->topic,
-                stored.log_time_ns, type_name);
+  try {
+    if (stored.channel->schema_name != type_name || !wire::Parse(stored.data, message)) {
+      throw Error("it is not a {}", type_name);
+    }
+  } catch (const Error& error) {
+    throw Error("{}: the message on {} at {} ns: {}", path.string(), stored.channel->topic,
+                stored.log_time_ns, error.what());
   }
 }
 

@@ -10,6 +10,10 @@ namespace wayfix::mcap {
 namespace {
 
 std::string Lz4Decompress(std::string_view compressed, size_t size) {
+  constexpr size_t kLargestRatio = 255;
+  if (size > kLargestRatio * compressed.size()) {
+    throw Error("its {} bytes cannot unpack to the stated {}", compressed.size(), size);
+  }
   LZ4F_dctx* context = nullptr;
   if (LZ4F_isError(LZ4F_createDecompressionContext(&context, LZ4F_VERSION)) != 0) {
     throw Error("lz4 cannot start");

@@ -11,6 +11,8 @@ namespace wayfix::mcap {
 namespace {
 
 constexpr size_t kTailBytes = kRecordPrefixBytes + kFooterContentBytes + kMagic.size();
+/// For all schemas, and all channels with their copies of them.
+constexpr size_t kMaxDefinitionBytes = size_t{64} << 20;
 
 std::string_view TakeSized(ByteReader& fields) { return fields.Take(fields.Read<uint32_t>()); }
 
@@ -149,17 +151,32 @@ void Reader::CountByReading() {
 void Reader::Learn(const Record& record) {
   ByteReader fields(record.content);
   if (record.opcode == Opcode::kSchema) {
-    Channel& schema = schemas_[fields.Read<uint16_t>()];
+    const auto [entry, is_new] = schemas_.try_emplace(fields.Read<uint16_t>());
+    if (!is_new) return;
+    CountDefinition(record.content.size());
+    Channel& schema = entry->second;
     schema.schema_name = TakeSized(fields);
     schema.schema_encoding = TakeSized(fields);
     schema.schema = TakeSized(fields);
   } else if (record.opcode == Opcode::kChannel) {
     const auto id = fields.Read<uint16_t>();
-    Channel channel = schemas_[fields.Read<uint16_t>()];
+    // The summary's copy comes first and is kept: it is under a checksum, which this may not be.
+    if (channels_.contains(id)) return;
+    const auto schema = schemas_.find(fields.Read<uint16_t>());
+    Channel channel = schema == schemas_.end() ? Channel() : schema->second;
+    CountDefinition(record.content.size() + channel.schema_name.size() +
+                    channel.schema_encoding.size() + channel.schema.size());
     channel.topic = TakeSized(fields);
     channel.message_encoding = TakeSized(fields);
-    // The summary's copy comes first and is kept: it is under a checksum, which this may not be.
-    channels_.try_emplace(id, std::move(channel));
+    channels_.emplace(id, std::move(channel));
+  }
+}
+
+void Reader::CountDefinition(size_t bytes) {
+  definition_bytes_ += bytes;
+  if (definition_bytes_ > kMaxDefinitionBytes) {
+    throw Error("its channels and their schemas are over the limit of {} bytes",
+                kMaxDefinitionBytes);
   }
 }
 

@@ -59,6 +59,7 @@ class Reader {
   bool GrewInPlace(uint64_t file_size);
   void CountByReading();
   void Learn(const Record& record);
+  void CountDefinition(size_t bytes);
   bool IsUnwantedChunk(uint64_t offset) const;
   std::optional<Record> NextRecord();
   std::optional<Message> NextMessage();
@@ -69,6 +70,7 @@ class Reader {
   std::optional<uint64_t> unfinished_bytes_;
   std::map<uint16_t, Channel> schemas_;  // With the schema's fields alone.
   std::map<uint16_t, Channel> channels_;
+  size_t definition_bytes_ = 0;
   std::map<std::string, uint64_t, std::less<>> count_by_topic_;
   std::map<uint64_t, std::vector<uint16_t>> channels_by_chunk_offset_;
 

@@ -9,6 +9,7 @@
 #include "wayfix/map/envelope.h"
 #include "wayfix/map/tile_codec.h"
 #include "wayfix/v1/map.pb.h"
+#include "wayfix/wire/parse.h"
 
 namespace wayfix {
 
@@ -32,8 +33,10 @@ Map::Map(std::filesystem::path folder) : folder_(std::move(folder)) {
 
 void Map::ReadIndex(std::string_view file) {
   constexpr int kMaxTileNumber = 1 << 20;  // 33,000 km.
+  // A million tiles have six fields each.
+  constexpr wire::Limits kLimits{.bytes = kIndexFile.max_bytes, .fields = size_t{6} << 20};
   v1::MapIndex index;
-  if (!index.ParseFromString(Unseal(kIndexFile, file)) || index.tiles().empty()) {
+  if (!wire::Parse(Unseal(kIndexFile, file), index, kLimits) || index.tiles().empty()) {
     throw Error("it is damaged: it lists no tiles");
   }
   if (index.cell_size_m() != kCellSizeM || index.tile_cells() != Tile::kSide) {

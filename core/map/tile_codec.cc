@@ -5,12 +5,22 @@
 
 #include "wayfix/base/error.h"
 #include "wayfix/v1/map.pb.h"
+#include "wayfix/wire/parse.h"
 
 namespace wayfix {
 namespace {
 
 int32_t ToCentimetres(float length_m) { return static_cast<int32_t>(std::lround(length_m * 1e2)); }
 float FromCentimetres(int64_t length_cm) { return static_cast<float>(1e-2 * length_cm); }
+
+/// The matcher counts centimetres in 32 bits.
+int64_t CheckedAltitude(int64_t altitude_cm) {
+  constexpr int64_t kMaxAltitudeCm = 10'000'000;
+  if (std::abs(altitude_cm) > kMaxAltitudeCm) {
+    throw Error("it is damaged: a cell is over 100 km from the earth's surface");
+  }
+  return altitude_cm;
+}
 
 bool ColumnsAgree(const v1::TileCells& columns) {
   const int size = columns.gap_size();
@@ -48,8 +58,7 @@ std::string EncodeTile(const Tile& tile) {
 
 Tile DecodeTile(std::string_view bytes) {
   v1::TileCells columns;
-  if (!columns.ParseFromArray(bytes.data(), static_cast<int>(bytes.size())) ||
-      !ColumnsAgree(columns)) {
+  if (!wire::Parse(bytes, columns) || !ColumnsAgree(columns)) {
     throw Error("it is damaged: its columns do not parse or differ in length");
   }
   Tile tile;
@@ -58,10 +67,8 @@ Tile DecodeTile(std::string_view bytes) {
   int grounds = 0;
   for (int row = 0; row < columns.gap_size(); ++row) {
     offset += int64_t{columns.gap(row)} + 1;
-    altitude_cm += columns.altitude_step_cm(row);
-    if (offset >= Tile::kCells || std::abs(altitude_cm) > 10'000'000) {
-      throw Error("it is damaged: a cell lies outside the tile");
-    }
+    altitude_cm = CheckedAltitude(altitude_cm + columns.altitude_step_cm(row));
+    if (offset >= Tile::kCells) throw Error("it is damaged: a cell lies outside the tile");
     Cell& cell = tile.cells[offset];
     cell.count = static_cast<uint16_t>(columns.count(row));
     cell.intensity = static_cast<uint8_t>(columns.intensity(row));
@@ -69,7 +76,8 @@ Tile DecodeTile(std::string_view bytes) {
     cell.altitude_m = FromCentimetres(altitude_cm);
     cell.altitude_sigma_m = FromCentimetres(columns.altitude_sigma_cm(row));
     if (columns.has_ground(row)) {
-      cell.ground_m = FromCentimetres(altitude_cm - columns.over_ground_cm(grounds++));
+      cell.ground_m =
+          FromCentimetres(CheckedAltitude(altitude_cm - columns.over_ground_cm(grounds++)));
     }
   }
   return tile;

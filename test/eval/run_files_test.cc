@@ -62,6 +62,18 @@ TEST(RunFiles, DamagedOrNewerBeliefsAreRefused) {
   EXPECT_THAT(error_with(std::string(sound).replace(24, 1, "x")), HasSubstr("record 1 is damaged"));
 }
 
+TEST(RunFiles, JsonWithASenselessCountOrTooManyValuesIsRefused) {
+  const test::ScratchFolder folder;
+  for (const std::string count : {"1e30", "-1"}) {
+    const std::filesystem::path path = folder / "summary.json";
+    WriteFile(path, R"({"format_version": )" + count + "}");
+    EXPECT_THAT(ErrorOf([&] { ReadRun(folder.path()); }), HasSubstr("is not the summary"));
+    EXPECT_THAT(ErrorOf([&] { ReadTimings(path); }), HasSubstr("is not the timings"));
+  }
+  WriteFile(folder / "timings.json", std::string(5'000'000, '['));
+  EXPECT_THAT(ErrorOf([&] { ReadTimings(folder / "timings.json"); }), HasSubstr("over the limit"));
+}
+
 TEST(RunFiles, TimingsComeBackAsTheyWereWritten) {
   const test::ScratchFolder folder;
   const std::filesystem::path path = folder / "timings.json";

@@ -8,7 +8,7 @@ if(NOT WAYFIX_SANITIZERS)
   list(TRANSFORM sources PREPEND ${PROJECT_SOURCE_DIR}/tools/live/)
   add_executable(live_threads_check EXCLUDE_FROM_ALL ${sources} ${tests})
   target_include_directories(live_threads_check PRIVATE ${PROJECT_BINARY_DIR}/include/live)
-  target_link_libraries(live_threads_check PRIVATE wayfix::scenario wayfix::support
+  target_link_libraries(live_threads_check PRIVATE wayfix::scenario wayfix::support wayfix::wire
                         GTest::gmock_main PkgConfig::ZeroMq Threads::Threads)
   target_compile_options(live_threads_check PRIVATE -fsanitize=thread -O0 -g1)
   target_link_options(live_threads_check PRIVATE -fsanitize=thread)

@@ -36,6 +36,12 @@ TEST(TileCodec, RefusesACellBeyondTheTile) {
               HasSubstr("outside the tile"));
 }
 
+TEST(TileCodec, RefusesGroundFarFromTheEarth) {
+  Tile tile;
+  tile.cells.front() = {.count = 1, .ground_m = -2e7};
+  EXPECT_THAT(ErrorOf([&] { DecodeTile(EncodeTile(tile)); }), HasSubstr("over 100 km"));
+}
+
 TEST(Envelope, NoDamageGivesOtherContent) {
   const std::string content = "some content, some content";
   const std::string file = Seal(kTileFile, content);

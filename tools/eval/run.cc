@@ -3,7 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "wayfix/base/error.h"
-#include "wayfix/base/text.h"
+#include "wayfix/eval/json_file.h"
 #include "wayfix/eval/run_format.h"
 
 namespace wayfix::eval {
@@ -15,16 +15,15 @@ using Json = nlohmann::json;
 Tally TallyAt(const Json& parent, const std::string& key) {
   Tally tally;
   if (!parent.contains(key)) return tally;
-  for (const auto& entry : parent.at(key).items())
-    tally[entry.key()] = entry.value().get<uint64_t>();
+  for (const auto& entry : parent.at(key).items()) tally[entry.key()] = ToCount(entry.value());
   return tally;
 }
 
 RunSummary ParseSummary(const Json& json) {
-  RunSummary summary{.format_version = json.at("format_version").get<uint64_t>(),
-                     .rows = json.at("rows").get<uint64_t>(),
+  RunSummary summary{.format_version = ToCount(json.at("format_version")),
+                     .rows = ToCount(json.at("rows")),
                      .matches = TallyAt(json, "matches"),
-                     .restarts = json.at("restarts").get<uint64_t>()};
+                     .restarts = ToCount(json.at("restarts"))};
   for (const Json& sensor : json.at("sensors"))
     summary.sensors.push_back(sensor.get<std::string>());
   if (!json.at("backend").is_null()) summary.backend = json.at("backend").get<std::string>();
@@ -47,10 +46,9 @@ std::optional<RunSummary> ReadSummary(const std::filesystem::path& path) {
   constexpr size_t kMaxSummaryBytes = size_t{1} << 20;
   std::error_code ignored;
   if (!std::filesystem::exists(path, ignored)) return std::nullopt;
-  const std::string text = ReadTextFile(path, kMaxSummaryBytes);
   try {
-    const Json json = Json::parse(text);
-    const auto version = json.at("format_version").get<uint64_t>();
+    const Json json = ReadJson(path, kMaxSummaryBytes);
+    const auto version = ToCount(json.at("format_version"));
     if (version > kRunFormatVersion) {
       throw Error("{}: is a run of format version {}, and this wayfix reads up to {}; upgrade it",
                   path.string(), version, kRunFormatVersion);

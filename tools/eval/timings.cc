@@ -3,7 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "wayfix/base/error.h"
-#include "wayfix/base/text.h"
+#include "wayfix/eval/json_file.h"
 
 namespace wayfix::eval {
 namespace {
@@ -34,20 +34,19 @@ std::string FormatTimings(const Timings& timings) {
 }
 
 Timings ReadTimings(const std::filesystem::path& path) {
-  const std::string text = ReadTextFile(path, kMaxTimingsBytes);
   try {
-    const auto json = nlohmann::json::parse(text);
-    const auto version = json.at("format_version").get<uint64_t>();
+    const auto json = ReadJson(path, kMaxTimingsBytes);
+    const auto version = ToCount(json.at("format_version"));
     if (version > kTimingsVersion) {
       throw Error("{}: has format version {}, and this wayfix reads up to {}; upgrade it",
                   path.string(), version, kTimingsVersion);
     }
     Timings timings{.log_s = json.at("log_s").get<double>(),
                     .replay_s = json.at("replay_s").get<double>(),
-                    .peak_memory_bytes = json.at("peak_memory_bytes").get<uint64_t>()};
+                    .peak_memory_bytes = ToCount(json.at("peak_memory_bytes"))};
     for (const nlohmann::json& sweep : json.at("sweeps")) {
-      timings.sweeps.push_back({sweep.at("sweep").get<uint64_t>(), NumberAt(sweep, "match_ms"),
-                                NumberAt(sweep, "search_ms")});
+      timings.sweeps.push_back(
+          {ToCount(sweep.at("sweep")), NumberAt(sweep, "match_ms"), NumberAt(sweep, "search_ms")});
     }
     return timings;
   } catch (const nlohmann::json::exception&) {

@@ -5,6 +5,8 @@
 #include <string>
 #include <utility>
 
+#include "wayfix/wire/parse.h"
+
 namespace wayfix::live {
 
 SharedBytes Share(std::string bytes) {
@@ -32,8 +34,7 @@ std::optional<v1::Frame::ContentCase> KindOf(std::string_view message) {
 
 v1::Frame Parse(const Packet& packet) {
   v1::Frame frame;
-  const std::string_view bytes = packet.bytes.view;
-  if (!frame.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()))) frame.Clear();
+  if (!wire::TryParse(packet.bytes.view, frame)) frame.Clear();
   return frame;
 }
 

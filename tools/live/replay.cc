@@ -6,6 +6,7 @@
 #include "wayfix/base/error.h"
 #include "wayfix/live/filter_one.h"
 #include "wayfix/live/notes.h"
+#include "wayfix/wire/parse.h"
 
 namespace wayfix::live {
 namespace {
@@ -38,7 +39,7 @@ class Replayer {
     }
     if (topic != kStepTopic) return true;
     v1::LiveStep step;
-    if (!step.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()))) return false;
+    if (!wire::TryParse(bytes, step)) return false;
     if (!step.unreadable_frame().empty()) TakeFrame({}, 0);
     for (const uint64_t number : step.skipped_frames()) {
       if (!IsWaiting(number)) return false;

@@ -14,6 +14,7 @@
 #include "wayfix/io/log_format.h"
 #include "wayfix/live/notes.h"
 #include "wayfix/v1/estimate.pb.h"
+#include "wayfix/wire/parse.h"
 
 namespace wayfix::cli {
 namespace {
@@ -37,9 +38,8 @@ void ViewRun(const std::filesystem::path& folder, bool with_fixes, ViewWriter& v
 
 void ViewRecordedEstimate(std::string_view bytes, ViewWriter& view) {
   v1::Estimate estimate;
-  const bool has_pose = estimate.ParseFromArray(bytes.data(), static_cast<int>(bytes.size())) &&
-                        IsValidTime(estimate.time_ns()) && IsValid(estimate.position()) &&
-                        IsValid(estimate.q_enu_body());
+  const bool has_pose = wire::TryParse(bytes, estimate) && IsValidTime(estimate.time_ns()) &&
+                        IsValid(estimate.position()) && IsValid(estimate.q_enu_body());
   if (!has_pose) return;
   const Pose pose{FromProto(estimate.position()), FromProto(estimate.q_enu_body())};
   view.AddPose("/estimate", {FromUnixNanoseconds(estimate.time_ns()), pose}, true);

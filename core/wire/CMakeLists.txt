@@ -1,0 +1,1 @@
+wayfix_add_module(wire SOURCES parse.cc PUBLIC wayfix::base protobuf::libprotobuf)
