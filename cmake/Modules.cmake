@@ -1,16 +1,21 @@
-# wayfix_add_module(NAME SOURCES file... [PUBLIC target...] [PRIVATE target...])
+# wayfix_add_module(NAME [SHARED] SOURCES file... [PUBLIC target...] [PRIVATE target...])
 #
 # Makes the current folder the library wayfix::NAME: static, or headers alone with no SOURCES. Its
 # headers are included as "wayfix/NAME/header.h" through an include root of its own, so a file that
 # includes a module which its target does not link fails to compile.
 function(wayfix_add_module name)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;PUBLIC;PRIVATE")
+  cmake_parse_arguments(PARSE_ARGV 1 arg "SHARED" "" "SOURCES;PUBLIC;PRIVATE")
   set(include_root ${PROJECT_BINARY_DIR}/include/${name})
   file(MAKE_DIRECTORY ${include_root}/wayfix)
   file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${include_root}/wayfix/${name} SYMBOLIC)
 
   if(arg_SOURCES)
-    add_library(wayfix_${name} STATIC ${arg_SOURCES})
+    if(arg_SHARED)
+      add_library(wayfix_${name} SHARED ${arg_SOURCES})
+    else()
+      # Built only for what links it, so that a parent project compiles no more than it uses.
+      add_library(wayfix_${name} STATIC EXCLUDE_FROM_ALL ${arg_SOURCES})
+    endif()
     target_include_directories(wayfix_${name} PUBLIC $<BUILD_INTERFACE:${include_root}>)
     target_link_libraries(wayfix_${name} PUBLIC ${arg_PUBLIC} PRIVATE ${arg_PRIVATE})
     wayfix_enable_warnings(wayfix_${name})
