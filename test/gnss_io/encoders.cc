@@ -66,6 +66,37 @@ std::string HeaderLine(const std::string& content, const std::string& label) {
   return fmt::format("{:60}{}\n", content, label);
 }
 
+std::string Version2File() {
+  return HeaderLine("     2.11           OBSERVATION DATA    M", "RINEX VERSION / TYPE") +
+         HeaderLine("  6378137.0000        0.0000        0.0000", "APPROX POSITION XYZ") +
+         HeaderLine("        1.5000        0.2000        0.1000", "ANTENNA: DELTA H/E/N") +
+         HeaderLine("     6    L1    C1    L2    P2    P1    S1", "# / TYPES OF OBSERV") +
+         HeaderLine("", "END OF HEADER") +
+         " 99 12 31 23 59 30.0000000  0  2  5R 7\n"
+         " 110000000.12517  21000000.250    85000000.500 5  21000001.750\n"
+         "        44.000\n"
+         " 120000000.000                                                    22000000.500\n"
+         "\n"
+         "                            4  1\n" +
+         HeaderLine("     1    C1", "# / TYPES OF OBSERV") +
+         " 00  1  1  0  0  0.0000000  1  1G05\n"
+         "  21000009.000\n";
+}
+
+std::string BeidouHeader() {
+  return HeaderLine("     3.02           OBSERVATION DATA    C", "RINEX VERSION / TYPE") +
+         HeaderLine("C    2 C1I L1I", "SYS / # / OBS TYPES") +
+         HeaderLine("C   10   1 C1I", "SYS / SCALE FACTOR") + HeaderLine("", "END OF HEADER");
+}
+
+std::string CompactFile() {
+  return HeaderLine("3.0                 COMPACT RINEX FORMAT", "CRINEX VERS   / TYPE") +
+         BeidouHeader() +
+         "> 2024 03 06 10 00  0.0000000  0  1      C06\n\n3&380000000000 3&-5500   2\n"
+         "                    1\n\n10000 1000   &\n"
+         "                    2\n\n2000 -1\n";
+}
+
 std::string RinexObservationFile(const std::vector<Epoch>& epochs) {
   std::string text =
       HeaderLine("     3.04           OBSERVATION DATA    M", "RINEX VERSION / TYPE");

@@ -12,6 +12,12 @@ namespace wayfix::gnss::encode {
 
 std::string HeaderLine(const std::string& content, const std::string& label);
 
+/// Small files: RINEX 2.11 with wrapped lines and an event, a header of 3.02 with a scale factor,
+/// and three epochs under that header in Hatanaka's compression.
+std::string Version2File();
+std::string BeidouHeader();
+std::string CompactFile();
+
 /// RINEX 3.04, for the signals of the simulated receivers.
 std::string RinexObservationFile(const std::vector<Epoch>& epochs);
 std::string RinexNavigationFile(const std::vector<Ephemeris>& ephemerides);
