@@ -11,7 +11,7 @@ namespace wayfix {
 /// probation until sweeps have gone on fitting along a stretch of road.
 class Probation {
  public:
-  void Begin() { trial_.emplace(); }
+  void Begin() { trial_ = Trial{}; }
   void End() { trial_.reset(); }
   bool is_on() const { return trial_.has_value(); }
 
