@@ -32,19 +32,30 @@ fi
 targets=${*:2}
 if [[ -z $targets ]]; then targets=$("$fuzzer"); fi
 
-status=0
-mkdir -p "$work"
-for target in $targets; do
-  log=$work/$target.log
+fuzz() {
+  local log=$work/$1.log
   # Naming each newly covered function would take longer than the short run itself.
-  if "$fuzzer" --target="$target" --seed-into="$work/$target" "$work/$target" "${effort[@]}" \
-    -artifact_prefix="$work/$target-" -max_len=16384 -timeout=120 -malloc_limit_mb=512 \
+  if "$fuzzer" --target="$1" --seed-into="$work/$1" "$work/$1" "${effort[@]}" \
+    -artifact_prefix="$work/$1-" -max_len=16384 -timeout=120 -malloc_limit_mb=512 \
     -dict=test/fuzz/extremes.dict -print_funcs=0 &>"$log"; then
-    echo "fuzz: $target: $(tail --lines=1 "$log")"
+    echo "fuzz: $1: $(tail --lines=1 "$log")"
   else
     tail --lines=60 "$log"
-    echo "fuzz: $target: FAILED. To repeat it: $fuzzer --target=$target INPUT" >&2
-    status=1
+    echo "fuzz: $1: FAILED. To repeat it: $fuzzer --target=$1 INPUT" >&2
+    return 1
   fi
+}
+
+# A target on each core.
+status=0
+running=()
+mkdir -p "$work"
+for target in $targets; do
+  fuzz "$target" &
+  running+=("$!")
+  if ((${#running[@]} < $(nproc))); then continue; fi
+  wait "${running[0]}" || status=1
+  running=("${running[@]:1}")
 done
+for job in "${running[@]}"; do wait "$job" || status=1; done
 exit "$status"
