@@ -12,3 +12,8 @@ if(benchmark_FOUND)
   set_source_files_properties(peak_rate.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
   wayfix_enable_warnings(stages_benchmark)
 endif()
+
+# benchmarks/live.sh builds it.
+add_executable(live_benchmark EXCLUDE_FROM_ALL circle_drive.cc live.cc service_process.cc)
+target_link_libraries(live_benchmark PRIVATE wayfix::cli)
+wayfix_enable_warnings(live_benchmark)

@@ -8,8 +8,9 @@ import tempfile
 import unittest
 from collections import defaultdict
 from pathlib import Path
-from typing import Any
 
+from google.protobuf.descriptor import Descriptor
+from google.protobuf.message import Message
 from mcap.reader import make_reader
 from mcap_protobuf.decoder import DecoderFactory
 
@@ -22,7 +23,7 @@ def wayfix(*arguments: str | Path) -> str:
     return subprocess.check_output([program, *arguments], text=True, stderr=subprocess.STDOUT)
 
 
-def first_of(log: Path, topic: str) -> Any:
+def first_of(log: Path, topic: str) -> Message:
     with log.open("rb") as stream:
         reader = make_reader(stream, decoder_factories=[DecoderFactory()])
         return next(reader.iter_decoded_messages([topic])).decoded_message
@@ -34,7 +35,7 @@ class Foxglove(unittest.TestCase):
         self.addCleanup(scratch.cleanup)
         self.folder = Path(scratch.name)
 
-    def assert_part_of(self, ours: Any, theirs: Any) -> None:
+    def assert_part_of(self, ours: Descriptor, theirs: Descriptor) -> None:
         self.assertEqual(ours.full_name, theirs.full_name)
         for field in ours.fields:
             twin = theirs.fields_by_name[field.name]
@@ -44,7 +45,7 @@ class Foxglove(unittest.TestCase):
             for value in field.enum_type.values if field.enum_type else []:
                 self.assertEqual(value.number, twin.enum_type.values_by_name[value.name].number)
 
-    def export(self, *inputs: Path) -> dict[str, list[Any]]:
+    def export(self, *inputs: Path) -> dict[str, list[Message]]:
         view = self.folder / "view.mcap"
         wayfix("export", "foxglove", *inputs, "-o", view)
         messages = defaultdict(list)

@@ -17,11 +17,11 @@ import time
 import unittest
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
 
 import zmq
 from evo.core import metrics, sync
 from evo.tools.file_interface import read_tum_trajectory_file
+from google.protobuf.message import Message
 from mcap.exceptions import EndOfFile
 from mcap.reader import NonSeekingReader, make_reader
 
@@ -94,10 +94,10 @@ class Live(unittest.TestCase):
         self.output_address = f"ipc://{self.folder}/wayfix/output"
         self.context = zmq.Context()
         self.addCleanup(self.context.destroy, 0)
-        self.estimates: list[Any] = []
+        self.estimates: list[Message] = []
         self.sent = 0
 
-    def connect(self, kind: int, address: str, client: str | None = None) -> Any:
+    def connect(self, kind: int, address: str, client: str | None = None) -> zmq.SyncSocket:
         end = self.context.socket(kind)
         self.addCleanup(end.close, 0)
         end.sndtimeo = 1000 * PATIENCE_S
@@ -124,7 +124,7 @@ class Live(unittest.TestCase):
         self.subscriber = self.connect(zmq.SUB, self.output_address, client)
         self.await_health(lambda health: True)
 
-    def await_health(self, holds: Callable[[Any], bool]) -> Any:
+    def await_health(self, holds: Callable[[Message], bool]) -> Message:
         output_type = importlib.import_module("wayfix.v1.live_pb2").Output
         deadline = time.monotonic() + PATIENCE_S
         while time.monotonic() < deadline:
@@ -138,7 +138,7 @@ class Live(unittest.TestCase):
                 return output.health
         self.fail("waited in vain")
 
-    def drive(self, share: float) -> Any:
+    def drive(self, share: float) -> Message:
         """Sends the drive up to that share of it, in parts, and waits for filter 2 after each."""
         end = int(share * len(drive_frames()))
         while True:
@@ -172,11 +172,6 @@ class Live(unittest.TestCase):
         assert found, said
         return int(found[1])
 
-    def score(self, *options: str | Path) -> Any:
-        return json.loads(
-            run("eval", self.folder / "run", "--reference", DRIVE, "--json", *options).stdout
-        )
-
     def test_a_played_drive_is_localized_recorded_and_repeated(self) -> None:
         self.serve("--map", SHARED / "map", "--record", self.log)
         client = subprocess.Popen(
@@ -203,7 +198,8 @@ class Live(unittest.TestCase):
         self.assertEqual(len(published), samples)
         self.assertTrue(list(self.recorded_estimates()) == published)
         self.assertEqual(self.repeat("--map", SHARED / "map"), samples)
-        score = self.score("--reference-tum", self.folder / "truth.tum")
+        truth = ["--reference", str(DRIVE), "--reference-tum", f"{self.folder}/truth.tum"]
+        score = json.loads(run("eval", self.folder / "run", "--json", *truth).stdout)
         self.assertGreater(score["share_inside_bound"], 0.99)
 
         error = metrics.APE(metrics.PoseRelation.translation_part)

@@ -59,7 +59,9 @@ class ServedDrive {
     Await([&] {
       while (const std::optional<v1::Output> output = subscriber.Receive(milliseconds(10))) {
         if (output->has_estimate()) Check(estimates.emplace_back(output->estimate()));
-        if (output->has_health() && holds(health = output->health())) return true;
+        if (!output->has_health()) continue;
+        health = output->health();
+        if (holds(health)) return true;
       }
       return false;
     });

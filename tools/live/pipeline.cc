@@ -46,7 +46,7 @@ void Pipeline::Take(SharedBytes message, const Publish& publish) {
   Packet packet{++frames_, *kind, std::move(message)};
   std::optional<v1::Estimate> estimate;
   if (kind == v1::Frame::kImu) {
-    Exchange();
+    TryExchange();
     ++imu_samples_;
     estimate = filter_one_.Take(Parse(packet).imu());
   }
@@ -59,15 +59,27 @@ void Pipeline::Take(SharedBytes message, const Publish& publish) {
     if (estimate) recorder_->Add(*std::move(estimate));
   }
   outbox_.push_back(std::move(packet));
-  Exchange();
+
+  // Waking a thread costs more than a sample does, so samples go to filter 2 in batches. A
+  // measurement goes at once, and so does the next sample, which releases it.
+  constexpr size_t kBatchFrames = 8;
+  const bool is_measurement = kind != v1::Frame::kImu && kind != v1::Frame::kWheelSpeed;
+  const bool releases = kind == v1::Frame::kImu && std::exchange(awaits_sample_, false);
+  awaits_sample_ |= is_measurement;
+  ++unannounced_frames_;
+  if (is_measurement || releases || unannounced_frames_ >= kBatchFrames) Exchange();
 }
 
 void Pipeline::Exchange() {
+  if (TryExchange() && std::exchange(unannounced_frames_, 0) > 0) doorbell_.Ring();
+}
+
+bool Pipeline::TryExchange() {
   // Memory must have a bound even if the other thread is frozen with the lock, which it holds for
   // microseconds. This is over a second of frames.
   constexpr size_t kMaxOutbox = 256;
   std::unique_lock lock(mutex_, std::try_to_lock);
-  if (!lock && outbox_.size() < kMaxOutbox) return;
+  if (!lock && outbox_.size() < kMaxOutbox) return false;
   if (!lock) lock.lock();
   if (failure_) std::rethrow_exception(failure_);
   for (const Packet& packet : outbox_) backlog_.Push(packet);
@@ -75,7 +87,6 @@ void Pipeline::Exchange() {
   const std::vector<uint64_t> dropped = backlog_.TakeDropped();
   losses_ = backlog_.losses();
   lock.unlock();
-  if (!outbox_.empty()) doorbell_.Ring();
 
   v1::LiveStep step;
   for (const uint64_t number : dropped) step.add_skipped_frames(number);
@@ -85,9 +96,10 @@ void Pipeline::Exchange() {
     step.set_handover_after_frame(handover->after_frame);
   }
   outbox_.clear();
-  if (recorder_ == nullptr) return;
+  if (recorder_ == nullptr) return true;
   if (!dropped.empty() || step.handover_after_frame() != 0) recorder_->Add(std::move(step));
   recorder_->Post();
+  return true;
 }
 
 void Pipeline::Adopt(Handover& handover) {

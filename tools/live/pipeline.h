@@ -56,6 +56,8 @@ class Pipeline {
     MapFaults faults;
   };
 
+  /// Exchange(), but it leaves filter 2 asleep. Returns whether it got the lock.
+  bool TryExchange();
   void Adopt(Handover& handover);
 
   // Filter 2's thread.
@@ -68,6 +70,8 @@ class Pipeline {
   FilterOne filter_one_;
   Recorder* recorder_;
   std::vector<Packet> outbox_;
+  size_t unannounced_frames_ = 0;
+  bool awaits_sample_ = false;
   uint64_t frames_ = 0;
   uint64_t imu_samples_ = 0;
   uint64_t estimates_ = 0;
