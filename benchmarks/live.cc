@@ -140,7 +140,7 @@ void MeasureHour() {
   constexpr uint64_t kSamplesPerRow = kSamples / 6;
   // A tenth of a second is sent at once, and this pause follows its estimates.
   constexpr uint64_t kSamplesPerBurst = CircleDrive::kImuHz / 10;
-  constexpr milliseconds kPause(2);
+  constexpr milliseconds kPause(3);
   const ServiceProcess service({}, 0, [] { return std::make_unique<CircleDrive>(); });
   live::Sender sender(service.addresses().frames);
   live::Subscriber subscriber(service.addresses().output);

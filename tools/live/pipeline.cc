@@ -145,12 +145,14 @@ void Pipeline::RunFilterTwo() {
 }
 
 std::optional<Packet> Pipeline::NextOrHandOver() {
-  // A handover costs a step for each waiting sample, so in a long backlog they are rare.
+  // A handover costs a step for each waiting sample, so in a long backlog they must be rare, or
+  // filter 2 would never catch up.
   constexpr size_t kFramesBetweenHandovers = 64;
   std::unique_lock lock(mutex_);
   const size_t waiting = backlog_.size();
-  const bool is_due = waiting == 0 || backlog_.IsSweepNext() ||
-                      frames_since_handover_ >= std::max(kFramesBetweenHandovers, waiting);
+  const size_t due_after =
+      backlog_.IsSweepNext() ? waiting / 2 : std::max(kFramesBetweenHandovers, waiting);
+  const bool is_due = waiting == 0 || frames_since_handover_ >= due_after;
   const bool hands_over = is_due && frames_since_handover_ > 0;
   if (waiting > 0 && !hands_over) {
     sweeps_pushed_at_pop_ = backlog_.sweeps_pushed();
