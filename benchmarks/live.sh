@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Prints the figures of docs/live.md, in about five minutes. Run tools/test.sh first, to configure
+# Prints the figures of docs/live.md, in about six minutes. Run tools/test.sh first, to configure
 # build/. The simulated drive and its map are kept in build/live-benchmark.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
