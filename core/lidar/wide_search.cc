@@ -167,10 +167,16 @@ std::vector<Proposal> WideSearch::Propose(const Overview& sweep, const Overview&
                              costs[index].intensity / chance_intensity -
                              costs[index].altitude_m2 / chance_relief_m2;
   }
+  std::vector<Proposal> taken;
   std::vector<Proposal> chosen;
-  for (int round = 0; round < options_.candidates && !proposals.empty(); ++round) {
-    Proposal best = std::ranges::max(proposals, {}, &Proposal::score);
-    std::erase_if(proposals, [&](const Proposal& other) { return AreNeighbours(best, other); });
+  std::ranges::make_heap(proposals, {}, &Proposal::score);
+  for (; std::ssize(taken) < options_.candidates && !proposals.empty(); proposals.pop_back()) {
+    std::ranges::pop_heap(proposals, {}, &Proposal::score);
+    Proposal best = proposals.back();
+    if (std::ranges::any_of(taken,
+                            [&](const Proposal& other) { return AreNeighbours(best, other); }))
+      continue;
+    taken.push_back(best);
     if (const std::optional<double> height_m = HeightAt(best, points, map)) {
       best.height_m = *height_m;
       chosen.push_back(best);

@@ -6,6 +6,7 @@
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "wayfix/simd/rasterize.cc"
+#include <hwy/cache_control.h>
 #include <hwy/foreach_target.h>
 
 #include "wayfix/simd/cells-inl.h"
@@ -152,7 +153,11 @@ void ApplyAdditions(const Additions& additions, Raster& raster) {
   Raster::PackedSums* const sums = raster.sums.data();
   auto cells = static_cast<uint32_t>(raster.cells.size);
   const size_t size = additions.size;
+  // The table is far larger than the caches. Asked for ahead, its lines arrive side by side.
+  constexpr size_t kLookAhead = 24;
   for (size_t index = 0; index < size; ++index) {
+    hwy::Prefetch(
+        &entries[additions.targets[std::min(index + kLookAhead, size - 1)] >> kBatchBits]);
     const uint32_t target = additions.targets[index];
     const uint32_t place = target >> kBatchBits;
     const uint32_t is_new = entries[place] == 0 ? 1 : 0;
