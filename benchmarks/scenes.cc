@@ -33,6 +33,10 @@ Method PapersMethod(std::string name, bool heading, double intensity_weight, boo
                      .fit_gain = false,
                      .refine = false};
   lidar.search.same_surface_m = 10;
+  // With no crest to judge, a likelihood as sharp as ours would be far too sure of itself.
+  lidar.histogram.log_alpha = 16;
+  lidar.histogram.lambda = 2.5;
+  lidar.search.max_intensity_cost = 16;
   lidar.histogram.adaptive_weight = adaptive;
   lidar.histogram.intensity_weight = intensity_weight;
   lidar.histogram.covariance_from_posterior = true;
@@ -142,7 +146,7 @@ void PrintHonesty(const Results& results, const std::string& method) {
 }
 
 struct Arguments {
-  sim::DriveOptions drive{.seed = 2001};
+  sim::DriveOptions drive{.seed = 3001};
   double share = 1;
   unsigned jobs = std::thread::hardware_concurrency();
   bool defaults_only = false;

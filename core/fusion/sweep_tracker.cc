@@ -31,6 +31,7 @@ SweepTracker::Result SweepTracker::Track(const SweepView& sweep, Time time, cons
   if (rival_ || prior.tracking || prior.position_sigma_m <= options_.sweeps.max_prior_sigma_m) {
     const Motion start = rival_ ? RivalMotion(time, prior.motion) : prior.motion;
     report = {prior.motion.pose, matcher.Match(sweep, time, start), false, rival_.has_value()};
+    RefuseIfAmidMisfits(report->match);
   }
   // From a vague prior even a sharp peak may be the wrong one, so a search is due.
   const bool vague = !rival_ && prior.position_sigma_m > search.vague_sigma_m;
@@ -53,7 +54,10 @@ SweepTracker::Result SweepTracker::Track(const SweepView& sweep, Time time, cons
                                      : matcher.Search(sweep, time, prior.motion, area);
     if (wider_) wider_->Advance();
 
-    if (found.status == MatchStatus::kMatched) {
+    // Where the map is out of date the true place fits poorly, and a false one may narrowly win.
+    const bool credible =
+        !found.provisional || wider_ || probation_.is_on() || IsWhereExpected(found, prior);
+    if (found.status == MatchStatus::kMatched && credible) {
       report = {prior.motion.pose, found, true};
       wider_.reset();
       if (!found.provisional) {
@@ -71,6 +75,20 @@ bool SweepTracker::IsSharp(const MatchResult& match) const {
   const double variance_m2 = match.covariance(0, 0) + match.covariance(1, 1);
   return match.status == MatchStatus::kMatched &&
          std::sqrt(variance_m2) <= options_.search.vague_sigma_m;
+}
+
+/// Where the map is out of date most sweeps fit poorly, and the odd one that fits only across the
+/// road has likely found a line that was moved. So sweeps must first fit for a while.
+void SweepTracker::RefuseIfAmidMisfits(MatchResult& match) {
+  constexpr int kPerMisfit = 2;
+  constexpr int kTolerated = 4;
+  constexpr int kMost = 14;
+  if (match.status == MatchStatus::kPoorFit || match.status == MatchStatus::kOutsideWindow) {
+    distrust_ = std::min(distrust_ + kPerMisfit, kMost);
+  } else if (match.status == MatchStatus::kMatched) {
+    if (distrust_ > kTolerated && !IsSharp(match)) match.status = MatchStatus::kPoorFit;
+    distrust_ = std::max(distrust_ - 1, 0);
+  }
 }
 
 /// The filter's position may be wrong, but over one sweep its motion is not.

@@ -62,6 +62,7 @@ class SweepTracker {
   };
 
   bool IsSharp(const MatchResult& match) const;
+  void RefuseIfAmidMisfits(MatchResult& match);
   Motion RivalMotion(Time time, const Motion& prior) const;
   /// Notes how a sweep went, and whether it tells of another place than the prior's.
   void Learn(const MatchResult& match, Time time, const Pose& prior);
@@ -70,6 +71,7 @@ class SweepTracker {
   std::optional<Rival> rival_;
   std::optional<SearchPattern> wider_;
   Probation probation_;
+  int distrust_ = 0;  ///< Rises with each sweep that does not fit, and falls with each that does.
   int dull_sweeps_ = 0;
 
   std::optional<Time> last_search_;

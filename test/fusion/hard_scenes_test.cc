@@ -45,6 +45,29 @@ TEST(HardScenes, ABlindedLidarLeavesThePoseToTheFixesAndComesBack) {
   EXPECT_EQ(run.At(9).estimate.status(), v1::Estimate::GOOD);
 }
 
+TEST(HardScenes, AMovedLaneLineOnAnOutdatedMapIsNotFollowed) {
+  // For 8 s only one sweep in twenty fits, only across the road, and 0.4 m to the side.
+  Scenario scenario{.motion = SpeedChange(13, 13, 0, 1), .duration_s = 18, .gnss = false};
+  const Eigen::Vector3d along(std::sin(scenario.motion.course_rad),
+                              std::cos(scenario.motion.course_rad), 0);
+  int sweep = -1;
+  scenario.change_match = [&](const Motion& prior, MatchResult& match) {
+    if (++sweep < 60 || sweep >= 140) return;
+    if (sweep % 20 != 19) {
+      match = {.status = MatchStatus::kPoorFit, .pose = prior.pose};
+      return;
+    }
+    match.pose.position = Displace(match.pose.position, {0.4 * along.y(), -0.4 * along.x(), 0});
+    for (int entry = 0; entry < 4; ++entry) {
+      match.covariance(entry / 2, entry % 2) += 900 * along[entry / 2] * along[entry % 2];
+    }
+  };
+  const ScenarioRun run = scenario.Run();
+  EXPECT_EQ(run.Count(Sensor::kLidar, Outcome::kNoMatch), 80);
+  EXPECT_EQ(run.ShareInsideBound(), 1);
+  EXPECT_EQ(run.At(17).estimate.status(), v1::Estimate::GOOD);
+}
+
 TEST(HardScenes, AHardStopCostsNoMeasurement) {
   const ScenarioRun run =
       Scenario{.motion = SpeedChange(25, 0, 3, 7), .duration_s = 10, .wheel = true}.Run();
