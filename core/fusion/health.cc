@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 
+#include "wayfix/fusion/search_pattern.h"
 #include "wayfix/io/convert.h"
 
 namespace wayfix {
@@ -109,6 +110,16 @@ bool IsOnEarth(const ins::FilterState& state) {
          state.nav.velocity_enu_mps.norm() <= kMaxSpeedMps && std::isfinite(state.covariance.sum());
 }
 
+bool IsProbationHopeless(const ins::GateOptions& options, const FusedState& state) {
+  constexpr double kPatienceS = 5;
+  if (!state.provisional) return false;
+  const auto age_s = [&](Time time) { return ToSeconds(state.filter.nav.time - time); };
+  const ins::Record& fixes = state.gate.horizontal(ins::Aid::kGnss);
+  const std::optional<Time> last_fix = fixes.refusals > 0 ? fixes.last_refusal : fixes.last_used;
+  const Time last_match = state.gate.horizontal(ins::Aid::kLidar).last_used.value_or(state.start);
+  return age_s(last_match) > kPatienceS && last_fix && age_s(*last_fix) <= options.support_s;
+}
+
 bool IsDisputed(const ins::GateOptions& options, const FusedState& state) {
   return HearSensors(options, state).disputed_m.has_value();
 }
@@ -139,8 +150,9 @@ v1::Estimate MakeEstimate(const FusionOptions& options, const FusedState& state)
   estimate.set_reason(health.reason);
   // With no support the state has drifted further since the refusal, by up to its own bound.
   // A place on probation may be anywhere in the search that found it.
-  const double disputed_m = std::max(testimony.disputed_m.value_or(0),
-                                     state.provisional ? 2 * options.search.radius_m : 0);
+  const double disputed_m =
+      std::max(testimony.disputed_m.value_or(0),
+               state.provisional ? 2 * SearchPattern::kReachRadii * options.search.radius_m : 0);
   estimate.set_horizontal_bound_m(testimony.supported ? std::max(bound_m, disputed_m)
                                                       : bound_m + disputed_m);
   *estimate.mutable_position() = ToProto(nav.pose.position);

@@ -17,6 +17,9 @@ double HorizontalBound(const ins::FilterState& state);
 /// Dead reckoning on a broken IMU ends in nonsense, from which no measurement brings it back.
 bool IsOnEarth(const ins::FilterState& state);
 
+/// Whether a place is on probation with no sweeps left to end that, while fixes could start afresh.
+bool IsProbationHopeless(const ins::GateOptions& options, const FusedState& state);
+
 /// Whether a sensor contradicts the state.
 bool IsDisputed(const ins::GateOptions& options, const FusedState& state);
 

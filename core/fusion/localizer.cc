@@ -89,7 +89,9 @@ std::optional<Outcome> Localizer::TakeImu(const v1::Imu& imu, LocalizerOutput& o
   if (buffer_) {
     if (sample->time > buffer_->newest().filter.nav.time)
       buffer_->Advance(*sample, output.verdicts);
-    if (!IsOnEarth(buffer_->newest().filter)) Restart(output.verdicts);
+    if (!IsOnEarth(buffer_->newest().filter) ||
+        IsProbationHopeless(options_.gate, buffer_->newest()))
+      Restart(output.verdicts);
   } else if (!initial_) {
     map_starter_.AddImu(*sample);
     const std::optional<ins::FilterState> state = starter_.AddImu(*sample);
@@ -178,6 +180,7 @@ void Localizer::StartIfGiven(const ins::ImuSample& sample) {
   if (map_starter_.is_provisional()) {
     first.provisional = first.provisional_start = true;
     tracker_.BeginProbation();
+    tracker_.DoubtThePlace();
   }
   buffer_.emplace(options_, imu_noise_, first,
                   ins::Interpolate(newest_sample_.value_or(sample), sample, given.time),

@@ -44,7 +44,8 @@ struct LocalizerCounts {
   std::map<gnss::NoFixReason, uint64_t> rtk_reasons;
   /// Dropped from sweeps for a NaN or infinite value.
   uint64_t invalid_points = 0;
-  /// How often the state was thrown away: the IMU's clock jumped, or the state left the earth.
+  /// How often the state was thrown away: the IMU's clock jumped, the state left the earth, or a
+  /// place on probation lost its sweeps.
   uint64_t restarts = 0;
 };
 

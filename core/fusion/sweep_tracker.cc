@@ -25,7 +25,11 @@ SweepTracker::Result SweepTracker::Track(const SweepView& sweep, Time time, cons
   const MapSearchOptions& search = options_.search;
   if (rival_ && std::abs(ToSeconds(time - rival_->time)) > kLongestPursuitS) rival_.reset();
 
-  if (prior.confirmed_by_gnss) wider_.reset();
+  if (prior.confirmed_by_gnss) {
+    if (probation_.is_on()) rival_.reset();  // The fix bears out the filter's place, not this one.
+    probation_.End();
+    wider_.reset();
+  }
 
   std::optional<SweepReport> report;
   if (rival_ || prior.tracking || prior.position_sigma_m <= options_.sweeps.max_prior_sigma_m) {
@@ -39,8 +43,10 @@ SweepTracker::Result SweepTracker::Track(const SweepView& sweep, Time time, cons
   // A displaced vehicle's sweeps may well have sharp peaks, but not where the prior is.
   const bool expected = sharp && (rival_ || IsWhereExpected(report->match, prior));
   dull_sweeps_ = expected ? 0 : dull_sweeps_ + 1;
-  probation_.Note(expected ? report->match.pose.position : prior.motion.pose.position, expected);
-  if (prior.confirmed_by_gnss) probation_.End();
+  if (probation_.is_on()) {
+    probation_.Note(expected ? report->match.pose.position : prior.motion.pose.position, expected);
+    if (!probation_.is_on()) wider_.reset();
+  }
   const bool may_be_lost =
       vague || (dull_sweeps_ >= search.dull_sweeps && !prior.confirmed_by_gnss);
   const bool rested = !last_search_ || std::abs(ToSeconds(time - *last_search_)) >= search.retry_s;
@@ -59,12 +65,7 @@ SweepTracker::Result SweepTracker::Track(const SweepView& sweep, Time time, cons
         !found.provisional || wider_ || probation_.is_on() || IsWhereExpected(found, prior);
     if (found.status == MatchStatus::kMatched && credible) {
       report = {prior.motion.pose, found, true};
-      wider_.reset();
-      if (!found.provisional) {
-        probation_.End();
-      } else if (vague || !IsWhereExpected(found, prior)) {
-        probation_.Begin();
-      }
+      NoteFind(found, prior);
     }
   }
   if (report && (rival_ || report->searched)) Learn(report->match, time, prior.motion.pose);
@@ -75,6 +76,18 @@ bool SweepTracker::IsSharp(const MatchResult& match) const {
   const double variance_m2 = match.covariance(0, 0) + match.covariance(1, 1);
   return match.status == MatchStatus::kMatched &&
          std::sqrt(variance_m2) <= options_.search.vague_sigma_m;
+}
+
+void SweepTracker::NoteFind(const MatchResult& found, const SweepPrior& prior) {
+  const bool is_the_priors_place =
+      prior.position_sigma_m <= options_.search.vague_sigma_m && IsWhereExpected(found, prior);
+  if (found.provisional) {
+    if (!is_the_priors_place) probation_.Begin();
+    return;
+  }
+  wider_.reset();
+  // A clear win elsewhere proves nothing of the place that the filter has yet to leave.
+  if (is_the_priors_place) probation_.End();
 }
 
 /// Where the map is out of date most sweeps fit poorly, and the odd one that fits only across the

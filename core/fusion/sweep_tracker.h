@@ -39,7 +39,7 @@ class SweepTracker {
  public:
   explicit SweepTracker(const FusionOptions& options) : options_(options) {}
 
-  /// The state rests on fixes alone. Until a search or a precise fix bears it out, searches go
+  /// The state rests on fixes or a provisional place. Until that is borne out, searches go
   /// wider.
   void DoubtThePlace() { wider_.emplace(); }
 
@@ -62,6 +62,7 @@ class SweepTracker {
   };
 
   bool IsSharp(const MatchResult& match) const;
+  void NoteFind(const MatchResult& found, const SweepPrior& prior);
   void RefuseIfAmidMisfits(MatchResult& match);
   Motion RivalMotion(Time time, const Motion& prior) const;
   /// Notes how a sweep went, and whether it tells of another place than the prior's.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 
 #include "wayfix/geo/angle.h"
 #include "wayfix/geo/rotation.h"
@@ -47,8 +48,8 @@ MatchResult Matcher::Search(const SweepView& sweep, Time time, const Motion& gue
   // Only the places that come close to the best are worth a second look.
   constexpr size_t kFinalists = 8;
   std::ranges::stable_sort(tried, {}, &MatchResult::misfit);
-  tried.resize(std::min(tried.size(), kFinalists));
-  for (MatchResult& finalist : tried) Settle(sweep, time, guess, finalist);
+  for (MatchResult& finalist : std::span(tried).first(std::min(tried.size(), kFinalists)))
+    Settle(sweep, time, guess, finalist);
   Forget();
   if (tried.empty()) return best;
 

@@ -97,6 +97,60 @@ TEST_F(MapStart, GivesNoPoseForAPlaceThatOneViewCannotProve) {
   EXPECT_THAT(estimate.reason(), ::testing::HasSubstr("waiting to drive on"));
 }
 
+TEST_F(MapStart, GivesUpAProvisionalPlaceWhenOnlyFixesAreLeft) {
+  searcher.provisional = true;
+  Stand(10);
+  for (int tenth = 0; tenth < 60; ++tenth) {
+    AddFix({0, 0, 0});
+    Stand(1, false);
+  }
+  EXPECT_EQ(localizer->counts().restarts, 1);
+}
+
+/// Its sweeps fit poorly at the parking place, and its searches find a place 10 m east of it.
+class Elsewhere : public SweepMatcher {
+ public:
+  MatchResult Match(const SweepView& /*sweep*/, Time /*time*/, const Motion& prior) override {
+    return {.status = MatchStatus::kPoorFit, .pose = prior.pose};
+  }
+
+  MatchResult Search(const SweepView& /*sweep*/, Time /*time*/, const Motion& /*guess*/,
+                     const SearchArea& /*area*/) override {
+    return {.status = MatchStatus::kMatched,
+            .pose = {Displace(kParkingPlace, {10, 0, 0})},
+            .provisional = provisional};
+  }
+
+  bool provisional = false;
+};
+
+/// Whether the third sweep's search was believed.
+bool TrackThreeSweeps(SweepTracker& tracker, Elsewhere& matcher) {
+  const SweepPrior prior{.motion = {{kParkingPlace}}, .position_sigma_m = 0.05};
+  SweepTracker::Result result;
+  for (int sweep = 0; sweep < 3; ++sweep) {
+    result = tracker.Track({}, Time(std::chrono::milliseconds(100 * sweep)), prior, matcher);
+  }
+  return result.searched && result.report.value().searched;
+}
+
+TEST(Probation, ANarrowWinDoesNotDisplaceAProvenPose) {
+  Elsewhere matcher;
+  for (const bool provisional : {false, true}) {
+    SweepTracker tracker{FusionOptions()};
+    matcher.provisional = provisional;
+    EXPECT_EQ(TrackThreeSweeps(tracker, matcher), !provisional);
+  }
+}
+
+TEST(Probation, AClearWinElsewhereDoesNotEndIt) {
+  Elsewhere matcher;
+  SweepTracker tracker{FusionOptions()};
+  tracker.BeginProbation();
+  EXPECT_TRUE(TrackThreeSweeps(tracker, matcher));
+  EXPECT_TRUE(tracker.is_on_probation());
+}
+
 TEST(Probation, EndsAfterAStretchThatMostlyFitsAndNeverAtRest) {
   const auto is_on_after = [](double step_m, int steps, int misfit_every) {
     Probation probation;
