@@ -54,22 +54,29 @@ SweepTracker::Result SweepTracker::Track(const SweepView& sweep, Time time, cons
 
   const bool searches = search.recover && may_be_lost && rested && !blinded;
   if (searches) {
-    last_search_ = time;
-    const SearchArea area{search.radius_m, Radians(3) + 4 * prior.heading_sigma_rad};
-    const MatchResult found = wider_ ? wider_->Search(matcher, sweep, time, prior.motion, area)
-                                     : matcher.Search(sweep, time, prior.motion, area);
-    if (wider_) wider_->Advance();
-
-    // Where the map is out of date the true place fits poorly, and a false one may narrowly win.
-    const bool credible =
-        !found.provisional || wider_ || probation_.is_on() || IsWhereExpected(found, prior);
-    if (found.status == MatchStatus::kMatched && credible) {
-      report = {prior.motion.pose, found, true};
-      NoteFind(found, prior);
+    if (const std::optional<MatchResult> found = SearchAround(sweep, time, prior, matcher)) {
+      report = {prior.motion.pose, *found, true};
+      NoteFind(*found, prior);
     }
   }
   if (report && (rival_ || report->searched)) Learn(report->match, time, prior.motion.pose);
   return {report, searches};
+}
+
+std::optional<MatchResult> SweepTracker::SearchAround(const SweepView& sweep, Time time,
+                                                      const SweepPrior& prior,
+                                                      SweepMatcher& matcher) {
+  last_search_ = time;
+  const SearchArea area{options_.search.radius_m, Radians(3) + 4 * prior.heading_sigma_rad};
+  MatchResult found = wider_ ? wider_->Search(matcher, sweep, time, prior.motion, area)
+                             : matcher.Search(sweep, time, prior.motion, area);
+  if (wider_) wider_->Advance();
+
+  // Where the map is out of date the true place fits poorly, and a false one may narrowly win.
+  const bool credible =
+      !found.provisional || wider_ || probation_.is_on() || IsWhereExpected(found, prior);
+  if (found.status != MatchStatus::kMatched || !credible) return std::nullopt;
+  return found;
 }
 
 bool SweepTracker::IsSharp(const MatchResult& match) const {

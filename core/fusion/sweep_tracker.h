@@ -62,6 +62,9 @@ class SweepTracker {
   };
 
   bool IsSharp(const MatchResult& match) const;
+  /// Nothing unless a wide search finds a place that can be believed.
+  std::optional<MatchResult> SearchAround(const SweepView& sweep, Time time,
+                                          const SweepPrior& prior, SweepMatcher& matcher);
   void NoteFind(const MatchResult& found, const SweepPrior& prior);
   void RefuseIfAmidMisfits(MatchResult& match);
   Motion RivalMotion(Time time, const Motion& prior) const;

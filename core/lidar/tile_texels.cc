@@ -1,6 +1,7 @@
 #include "wayfix/lidar/tile_texels.h"
 
 #include <array>
+#include <cmath>
 
 #include "wayfix/lidar/ground_surface.h"
 
@@ -23,7 +24,7 @@ struct TexelSum {
 
   Texel Mean() const {
     if (count == 0) return {};
-    const auto mean = [this](float sum) { return static_cast<uint8_t>(sum / count + 0.5F); };
+    const auto mean = [this](float sum) { return static_cast<uint8_t>(std::lround(sum / count)); };
     return {mean(weight), mean(intensity), mean(relief)};
   }
 };

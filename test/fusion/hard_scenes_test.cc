@@ -52,7 +52,8 @@ TEST(HardScenes, AMovedLaneLineOnAnOutdatedMapIsNotFollowed) {
                               std::cos(scenario.motion.course_rad), 0);
   int sweep = -1;
   scenario.change_match = [&](const Motion& prior, MatchResult& match) {
-    if (++sweep < 60 || sweep >= 140) return;
+    ++sweep;
+    if (sweep < 60 || sweep >= 140) return;
     if (sweep % 20 != 19) {
       match = {.status = MatchStatus::kPoorFit, .pose = prior.pose};
       return;
