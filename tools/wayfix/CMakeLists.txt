@@ -6,6 +6,8 @@ wayfix_add_module(cli
          wayfix::live wayfix::report wayfix::simd nlohmann_json::nlohmann_json spdlog::spdlog
   PRIVATE wayfix::foxglove)
 
+target_link_libraries(wayfix_cli PUBLIC wayfix::check)
+
 if(WAYFIX_HAVE_SIMULATOR)
   target_link_libraries(wayfix_cli PRIVATE wayfix::sim)
   target_compile_definitions(wayfix_cli PRIVATE WAYFIX_HAVE_SIMULATOR)

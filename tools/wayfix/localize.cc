@@ -6,6 +6,7 @@
 #include <memory>
 
 #include "wayfix/base/error.h"
+#include "wayfix/cli/check_before_run.h"
 #include "wayfix/cli/configuration.h"
 #include "wayfix/cli/observed_matcher.h"
 #include "wayfix/cli/open_log.h"
@@ -201,7 +202,11 @@ void Localize(const LocalizeArguments& given) {
   const LocalizeArguments arguments = live_setup ? Repeating(*live_setup, given) : given;
   if (live_setup) configuration = RecordedConfiguration(*live_setup, given.log);
   const SensorChoice choice = ChooseSensors(arguments, log);
-  log.Select(SelectFrames(choice, arguments.sweeps));
+  const FrameSelection selection = SelectFrames(choice, arguments.sweeps);
+  // A live run is repeated whatever was wrong with it.
+  CheckBeforeRun(log, selection, choice.lidar ? arguments.map : "",
+                 arguments.force || live_setup.has_value());
+  log.Select(selection);
   std::optional<InitialState> initial;
   if (arguments.start == "reference") initial = FirstReferenceState(log);
   RunWriter run(arguments.run);

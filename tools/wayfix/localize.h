@@ -20,6 +20,8 @@ struct LocalizeArguments {
   std::vector<double> near;
   std::string backend = "auto";
   ConfigArguments config;
+  /// Go on past a fatal finding of the quick checks.
+  bool force = false;
 };
 
 void Localize(const LocalizeArguments& given);

@@ -22,6 +22,7 @@ int Run(int argc, char** argv) {
   CLI::App& import = *app.add_subcommand("import", "Turn a recording into a log");
   import.require_subcommand(1);
   AddRunCommands(app, import);
+  AddCheckCommands(app);
   AddMapCommands(app);
   AddGnssCommands(app, import);
   AddLiveCommands(app);

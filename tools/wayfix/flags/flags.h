@@ -8,6 +8,7 @@
 namespace wayfix::cli {
 
 void AddRunCommands(CLI::App& app, CLI::App& import);
+void AddCheckCommands(CLI::App& app);
 void AddMapCommands(CLI::App& app);
 void AddLiveCommands(CLI::App& app);
 void AddSimulateCommand(CLI::App& app);

@@ -106,6 +106,7 @@ void AddLocalize(CLI::App& app) {
   AddNearOption(command, arguments->near);
   AddBackendOption(command, arguments->backend);
   AddConfigOptions(command, arguments->config);
+  command.add_flag("--force", arguments->force, "Go on though the quick checks find a fatal fault");
   command.callback([arguments] {
     CheckSensorList(*arguments);
     CheckNear(arguments->near);

@@ -1,0 +1,16 @@
+#pragma once
+
+#include "wayfix/check/map_probe.h"
+#include "wayfix/check/report.h"
+#include "wayfix/check/survey.h"
+
+namespace wayfix::check {
+
+/// Runs every check that the survey allows. `map` may be null. Findings come with the gravest
+/// first.
+Report Diagnose(const Survey& survey, const MapProbe* map = nullptr);
+
+/// The repairs of all findings together.
+std::vector<Change> AllRepairs(const Report& report);
+
+}  // namespace wayfix::check

@@ -1,0 +1,84 @@
+#include "wayfix/check/lidar_survey.h"
+
+#include <cmath>
+
+namespace wayfix::check {
+
+bool LidarSurveyor::Add(const v1::Sweep& sweep) {
+  const int size = sweep.x_m_size();
+  const auto is_whole_or_absent = [size](int length) { return length == size || length == 0; };
+  if (sweep.y_m_size() != size || sweep.z_m_size() != size ||
+      !is_whole_or_absent(sweep.intensity_size()) ||
+      !is_whole_or_absent(sweep.time_offset_s_size())) {
+    return false;
+  }
+  if (size == 0) return true;
+  ++survey_.sweeps;
+  AddPointValues(sweep);
+  FollowMotion(sweep);
+  return true;
+}
+
+void LidarSurveyor::AddPointValues(const v1::Sweep& sweep) {
+  constexpr int kSamples = 2000;
+  // Fewer points can well share one intensity.
+  constexpr size_t kMinSamples = 100;
+  std::vector<double> intensities;
+  bool wild_times = false;
+  for (int i = 0; i < sweep.x_m_size(); i += 1 + sweep.x_m_size() / kSamples) {
+    if (!std::isfinite(sweep.x_m(i))) continue;
+    if (!sweep.time_offset_s().empty() && std::abs(sweep.time_offset_s(i)) > 1) wild_times = true;
+    if (!sweep.intensity().empty() && std::isfinite(sweep.intensity(i))) {
+      intensities.push_back(sweep.intensity(i));
+    }
+  }
+  if (wild_times) ++survey_.with_wild_times;
+  if (intensities.empty()) ++survey_.without_intensity;
+  if (intensities.size() < kMinSamples) return;
+  const auto [darkest, brightest] = std::ranges::minmax(intensities);
+  if (darkest == brightest) {
+    ++survey_.with_even_intensity;
+  } else {
+    survey_.bright_intensities.Add(Quantile(intensities, 0.99));
+  }
+}
+
+void LidarSurveyor::FollowMotion(const v1::Sweep& sweep) {
+  // Two or three minutes of driving. Only a part of a long standstill is spent on it.
+  constexpr int kMaxExamined = 1800;
+  constexpr int kStandingStepsInARow = 40;
+  constexpr int kSkippedAtRest = 30;
+  constexpr double kStandingMps = 0.1;
+  constexpr int kSweepsPerRoadFit = 5;
+  if (examined_ >= kMaxExamined) {
+    survey_.steps_cut_short = true;
+    return;
+  }
+  if (sweeps_to_skip_ > 0) {
+    --sweeps_to_skip_;
+    return;
+  }
+
+  Patches patches(sweep);
+  if (examined_ < kSweepsPerRoadFit || examined_ % kSweepsPerRoadFit == 0) {
+    const std::vector<Plane> planes = FindRoadPlanes(patches);
+    survey_.roads.Add(planes);
+    if (!planes.empty()) road_ = planes.front();
+  }
+  ++examined_;
+  std::optional<LidarStep> step;
+  if (previous_ && road_) step = EstimateStep(*previous_, patches, *road_, last_step_);
+  previous_ = std::move(patches);
+  last_step_ = step.value_or(LidarStep());
+  if (!step) return;
+
+  survey_.steps.push_back(*step);
+  const bool stands = step->has_velocity && step->velocity_mps.norm() < kStandingMps;
+  standing_steps_ = stands ? standing_steps_ + 1 : 0;
+  if (standing_steps_ >= kStandingStepsInARow) {
+    sweeps_to_skip_ = kSkippedAtRest;
+    previous_.reset();
+  }
+}
+
+}  // namespace wayfix::check

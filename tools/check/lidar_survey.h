@@ -1,0 +1,47 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "wayfix/check/odometry.h"
+#include "wayfix/check/sampling.h"
+
+namespace wayfix::check {
+
+/// What the checks need of the sweeps. None of it depends on the rig.
+struct LidarSurvey {
+  /// Of the sweeps that have points.
+  uint64_t sweeps = 0;
+  uint64_t without_intensity = 0;
+  uint64_t with_even_intensity = 0;
+  /// With a point over a second from the sweep's time.
+  uint64_t with_wild_times = 0;
+  /// For each sweep, the intensity that one point in a hundred exceeds.
+  Thinned<double> bright_intensities;
+  /// For each sweep that was examined, what FindRoadPlanes() gave.
+  Thinned<std::vector<Plane>> roads;
+  std::vector<LidarStep> steps;
+  /// Whether there were more sweeps than the motion was worked out for.
+  bool steps_cut_short = false;
+};
+
+class LidarSurveyor {
+ public:
+  /// Returns whether the sweep is well formed, intensities aside.
+  bool Add(const v1::Sweep& sweep);
+  const LidarSurvey& survey() const { return survey_; }
+
+ private:
+  void AddPointValues(const v1::Sweep& sweep);
+  void FollowMotion(const v1::Sweep& sweep);
+
+  LidarSurvey survey_;
+  std::optional<Patches> previous_;
+  std::optional<Plane> road_;
+  LidarStep last_step_;
+  int examined_ = 0;
+  int standing_steps_ = 0;
+  int sweeps_to_skip_ = 0;
+};
+
+}  // namespace wayfix::check

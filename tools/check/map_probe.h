@@ -1,0 +1,32 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "wayfix/geo/earth.h"
+
+namespace wayfix {
+class Map;
+}
+
+namespace wayfix::check {
+
+/// What a map has within some metres of a place.
+struct MapSighting {
+  bool is_mapped = false;
+  /// Over the ellipsoid.
+  std::optional<double> ground_m;
+};
+
+/// All that the checks ask of a map.
+struct MapProbe {
+  /// Throws an Error if a tile is damaged.
+  std::function<MapSighting(const Geodetic&)> look_around;
+  /// The middle of the nearest tile.
+  std::function<Geodetic(const Geodetic&)> nearest_tile;
+};
+
+/// The map must outlive it.
+MapProbe ProbeOf(const Map& map);
+
+}  // namespace wayfix::check

@@ -1,0 +1,121 @@
+#include "wayfix/check/rewrite.h"
+
+#include <list>
+
+#include "wayfix/base/error.h"
+#include "wayfix/check/frames.h"
+#include "wayfix/check/reference_reader.h"
+#include "wayfix/io/convert.h"
+#include "wayfix/io/log_reader.h"
+#include "wayfix/io/log_writer.h"
+#include "wayfix/io/rig.h"
+
+namespace wayfix::check {
+namespace {
+
+/// One channel's frames, repaired.
+class RepairedChannel {
+ public:
+  RepairedChannel(const std::filesystem::path& path, Channel channel, Repair& repair)
+      : channel_(channel), repair_(repair), log_(path) {
+    repair.SetLatency(channel, UsualLatency());
+    log_.Select({.kinds = {kFrameKinds[channel]}});
+  }
+
+  /// False at the end.
+  bool Advance() {
+    if (!log_.Next(frame_)) return false;
+    const bool had_a_time = HasValidTime();
+    repair_.Apply(frame_);
+    if (had_a_time && !HasValidTime()) {
+      throw Error("{}: --shift takes the times of {} outside 1970 to 2200; check its sign",
+                  log_.path().string(), Name(channel_));
+    }
+    arrival_time_ns_ = ArrivalTimeNs(frame_);
+    return true;
+  }
+
+  Channel channel() const { return channel_; }
+  const v1::Frame& frame() const { return frame_; }
+  int64_t arrival_time_ns() const { return arrival_time_ns_; }
+
+ private:
+  double UsualLatency() {
+    constexpr int kFrames = 9;
+    log_.Select({.kinds = {kFrameKinds[channel_]}});
+    ChannelTally tally;
+    for (int count = 0; count < kFrames && log_.Next(frame_); ++count) {
+      VisitContent(frame_, [&](Channel, const auto& content) {
+        tally.Add(content.time_ns(), content.arrival_time_ns(), true);
+      });
+    }
+    return tally.Summary().latency_s;
+  }
+
+  bool HasValidTime() {
+    bool valid = false;
+    VisitContent(frame_,
+                 [&](Channel, const auto& content) { valid = IsValidTime(content.time_ns()); });
+    return valid;
+  }
+
+  Channel channel_;
+  const Repair& repair_;
+  LogReader log_;
+  v1::Frame frame_;
+  int64_t arrival_time_ns_ = 0;
+};
+
+v1::LogHeader RepairedHeader(const LogReader& log, const Repair& repair) {
+  v1::LogHeader header = log.header();
+  repair.Apply(*header.mutable_rig());
+  try {
+    CheckRig(header.rig());
+  } catch (const Error& error) {
+    throw Error("{}: after the changes {}; give --lidar-rotation too, or a whole --rig",
+                log.path().string(), error.what());
+  }
+  header.set_source(header.source().empty() ? "repaired" : header.source() + ", repaired");
+  return header;
+}
+
+}  // namespace
+
+PerChannel<uint64_t> RewriteLog(const std::filesystem::path& input, Repair repair,
+                                const std::filesystem::path& output,
+                                const std::function<void(double)>& report_progress) {
+  const LogReader log(input);
+  LogWriter writer(output, RepairedHeader(log, repair));
+  std::list<RepairedChannel> sources;
+  double total = 0;
+  for (const Channel channel : kChannels) {
+    if (channel == kReference || repair.Drops(channel)) continue;
+    const uint64_t count = log.Count(kFrameKinds[channel]);
+    total += count;
+    if (count > 0 && !sources.emplace_back(input, channel, repair).Advance()) sources.pop_back();
+  }
+
+  PerChannel<uint64_t> counts{};
+  for (double written = 0; !sources.empty(); ++written) {
+    report_progress(written / total);
+    const auto next = std::ranges::min_element(sources, {}, &RepairedChannel::arrival_time_ns);
+    writer.Write(next->frame());
+    ++counts[next->channel()];
+    if (!next->Advance()) sources.erase(next);
+  }
+  ReferenceReader references(input);
+  for (v1::ReferencePose pose; !repair.Drops(kReference) && references.Next(pose);) {
+    const bool had_a_time = IsValidTime(pose.time_ns());
+    repair.Apply(pose);
+    if (had_a_time && !IsValidTime(pose.time_ns())) {
+      throw Error("{}: --shift takes the reference outside 1970 to 2200; check its sign",
+                  input.string());
+    }
+    writer.Write(pose);
+    ++counts[kReference];
+  }
+  writer.Commit();
+  return counts;
+}
+
+}  // namespace wayfix::check

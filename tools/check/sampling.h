@@ -1,0 +1,47 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <limits>
+#include <vector>
+
+// Summaries of many values.
+
+namespace wayfix::check {
+
+constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
+
+/// The value with this share of the others below it. NaN if there are none.
+inline double Quantile(std::vector<double> values, double share) {
+  if (values.empty()) return kUnknown;
+  const auto place = values.begin() + static_cast<int64_t>(share * (values.size() - 1) + 0.5);
+  std::nth_element(values.begin(), place, values.end());
+  return *place;
+}
+
+inline double Median(std::vector<double> values) { return Quantile(std::move(values), 0.5); }
+
+/// Keeps a few hundred items, evenly spread over a stream of any length.
+template <typename Item>
+class Thinned {
+ public:
+  void Add(const Item& item) {
+    if (seen_++ % stride_ != 0) return;
+    items_.push_back(item);
+    if (items_.size() < kCapacity) return;
+    for (size_t i = 1; i < kCapacity / 2; ++i) items_[i] = items_[2 * i];
+    items_.resize(kCapacity / 2);
+    stride_ *= 2;
+  }
+
+  const std::vector<Item>& items() const { return items_; }
+
+ private:
+  static constexpr size_t kCapacity = 256;
+
+  std::vector<Item> items_;
+  uint64_t seen_ = 0;
+  uint64_t stride_ = 1;
+};
+
+}  // namespace wayfix::check
