@@ -33,21 +33,22 @@ class SceneMap {
     sim::Drive drive(options);
     const Trajectory survey = ReferenceOf(drive, 10'000'000);
     const LidarRig rig = ToLidarRig(drive.Header().rig()).value();
-    MapBuilder builder;
+    MapWriter writer(folder_);
+    MapBuilder builder(writer);
 
     for (v1::Frame frame; drive.Next(frame);) {
       const Time time = FromUnixNanoseconds(frame.sweep().time_ns());
       builder.Add(ViewOf(frame.sweep()).value(),
                   survey.MotionAt(time, std::chrono::milliseconds(100)).value(), rig);
     }
-    MapWriter writer(folder_);
-    builder.Write(writer);
+    builder.Finish();
   }
   SceneMap(const SceneMap&) = delete;
   SceneMap& operator=(const SceneMap&) = delete;
   ~SceneMap() {
     std::error_code ignored;
     std::filesystem::remove_all(folder_, ignored);
+    std::filesystem::remove_all(SumsPathOf(folder_), ignored);
   }
 
   std::shared_ptr<const Map> Open() const { return std::make_shared<Map>(folder_); }

@@ -21,7 +21,8 @@ if(WAYFIX_BUILD_PROGRAM)
   install(TARGETS wayfix)
   # Not enabled: the service first needs a rig and a map.
   install(FILES tools/deploy/wayfix.service DESTINATION lib/systemd/system)
-  install(FILES tools/deploy/client.py tools/deploy/rig.txtpb DESTINATION ${doc_folder}/examples)
+  install(FILES tools/deploy/build_map.py tools/deploy/client.py tools/deploy/rig.txtpb
+          DESTINATION ${doc_folder}/examples)
 endif()
 
 install(DIRECTORY proto/wayfix DESTINATION ${CMAKE_INSTALL_DATADIR}/wayfix/proto)

@@ -20,6 +20,7 @@ requirements=(
   "libcli11-dev 2"
   "nlohmann-json3-dev 3.10"
   "libpng-dev"
+  "libpugixml-dev 1.11"
   "zlib1g-dev"
   "libgeographiclib-dev|libgeographic-dev 1.52"
   "libzstd-dev"

@@ -1,5 +1,6 @@
 #include "wayfix/base/file.h"
 
+#include <fcntl.h>
 #include <unistd.h>
 
 #include <array>
@@ -9,6 +10,7 @@
 #include <utility>
 
 #include "wayfix/base/error.h"
+#include "wayfix/base/folder.h"
 
 namespace wayfix {
 namespace {
@@ -26,15 +28,14 @@ fs::path Neighbour(const fs::path& path, std::string_view purpose) {
   return path.parent_path() / fmt::format(".{}.{}-{}", path.filename().string(), purpose, getpid());
 }
 
-/// Follows links and drops a trailing slash, so that a rename replaces what the user means.
-fs::path Resolve(const fs::path& path) {
+}  // namespace
+
+fs::path ResolveOutput(const fs::path& path) {
   std::error_code failure;
   const fs::path resolved = fs::weakly_canonical(fs::current_path() / path, failure);
   if (failure) throw CannotWrite(path, failure);
   return resolved.has_filename() ? resolved : resolved.parent_path();
 }
-
-}  // namespace
 
 std::ifstream OpenInput(const fs::path& path) {
   std::error_code ignored;
@@ -70,7 +71,7 @@ OutputFile::OutputFile(fs::path path) : path_(std::move(path)) {
   std::error_code ignored;
   const fs::file_status status = fs::status(path_, ignored);
   if (fs::is_directory(status)) throw Error("{}: is a folder, not a file", path_.string());
-  if (!fs::is_other(status)) staging_ = Neighbour(Resolve(path_), "partial");
+  if (!fs::is_other(status)) staging_ = Neighbour(ResolveOutput(path_), "partial");
   file_ = std::fopen((staging_.empty() ? path_ : staging_).c_str(), "wb");
   if (file_ == nullptr) throw CannotWrite(path_, LastError());
 }
@@ -94,7 +95,7 @@ void OutputFile::Commit() {
   if (std::fclose(std::exchange(file_, nullptr)) != 0) throw CannotWrite(path_, LastError());
   if (staging_.empty()) return;
   std::error_code failure;
-  fs::rename(staging_, Resolve(path_), failure);
+  fs::rename(staging_, ResolveOutput(path_), failure);
   if (failure) throw CannotWrite(path_, failure);
 }
 
@@ -104,22 +105,45 @@ void WriteFile(const fs::path& path, std::string_view bytes) {
   file.Commit();
 }
 
-OutputFolder::OutputFolder(const fs::path& path, std::string_view kind, IsOwnEntry is_own_entry)
-    : path_(Resolve(path)), staging_(Neighbour(path_, "partial")) {
-  std::error_code failure;
-  if (fs::exists(path_, failure)) {
-    if (!fs::is_directory(path_)) throw Error("{}: is a file, not a folder", path.string());
-    if (fs::equivalent(path_, fs::current_path())) {
-      throw Error("{}: is the current folder; name a new folder for the {}", path.string(), kind);
-    }
-    for (const fs::directory_entry& entry : fs::recursive_directory_iterator(path_)) {
-      const fs::path relative = entry.path().lexically_relative(path_);
-      if (!is_own_entry(relative)) {
-        throw Error("{}: holds {}, which is no part of a {}; move it, or name another folder",
-                    path.string(), relative.string(), kind);
-      }
+void CheckReplaceable(const fs::path& path, std::string_view kind,
+                      OutputFolder::IsOwnEntry is_own_entry) {
+  const fs::path folder = ResolveOutput(path);
+  std::error_code ignored;
+  if (!fs::exists(folder, ignored)) return;
+  if (!fs::is_directory(folder)) throw Error("{}: is a file, not a folder", path.string());
+  if (fs::equivalent(folder, fs::current_path())) {
+    throw Error("{}: is the current folder; name a new folder for the {}", path.string(), kind);
+  }
+  for (const fs::directory_entry& entry : fs::recursive_directory_iterator(folder)) {
+    const fs::path relative = entry.path().lexically_relative(folder);
+    if (!is_own_entry(relative)) {
+      throw Error("{}: holds {}, which is no part of a {}; move it, or name another folder",
+                  path.string(), relative.string(), kind);
     }
   }
+}
+
+void ReplaceFolder(const fs::path& fresh, const fs::path& path) {
+  std::error_code ignored;
+  if (renameat2(AT_FDCWD, fresh.c_str(), AT_FDCWD, path.c_str(), RENAME_EXCHANGE) == 0) {
+    fs::remove_all(fresh, ignored);
+    return;
+  }
+  const fs::path previous = Neighbour(path, "previous");
+  std::error_code failure;
+  if (fs::exists(path, ignored)) fs::rename(path, previous, failure);
+  if (!failure) fs::rename(fresh, path, failure);
+  if (failure) {
+    fs::rename(previous, path, ignored);
+    throw CannotWrite(path, failure);
+  }
+  fs::remove_all(previous, ignored);
+}
+
+OutputFolder::OutputFolder(const fs::path& path, std::string_view kind, IsOwnEntry is_own_entry)
+    : path_(ResolveOutput(path)), staging_(Neighbour(path_, "partial")) {
+  CheckReplaceable(path, kind, is_own_entry);
+  std::error_code failure;
   fs::remove_all(staging_, failure);
   fs::create_directory(staging_, failure);
   if (failure) throw CannotWrite(path, failure);
@@ -130,17 +154,6 @@ OutputFolder::~OutputFolder() {
   fs::remove_all(staging_, ignored);
 }
 
-void OutputFolder::Commit() {
-  const fs::path previous = Neighbour(path_, "previous");
-  std::error_code ignored;
-  std::error_code failure;
-  if (fs::exists(path_, ignored)) fs::rename(path_, previous, failure);
-  if (!failure) fs::rename(staging_, path_, failure);
-  if (failure) {
-    fs::rename(previous, path_, ignored);
-    throw CannotWrite(path_, failure);
-  }
-  fs::remove_all(previous, ignored);
-}
+void OutputFolder::Commit() { ReplaceFolder(staging_, path_); }
 
 }  // namespace wayfix

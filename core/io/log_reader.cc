@@ -97,25 +97,40 @@ bool LogReader::Next(v1::Frame& frame) {
   return false;
 }
 
-std::vector<v1::ReferencePose> LogReader::ReadReferencePoses() const {
+void LogReader::VisitReferencePoses(
+    const std::function<void(const v1::ReferencePose&)>& visit) const {
   mcap::Reader reader(path_);
   reader.Rewind([](const mcap::Channel& channel) { return channel.topic == kReferenceTopic; });
-  std::vector<v1::ReferencePose> poses;
-  while (const std::optional<mcap::Message> stored = reader.Next()) {
-    ParseLogMessage(path_, *stored, poses.emplace_back());
-    if (!IsValid(poses.back())) {
+  size_t number = 0;
+  for (v1::ReferencePose pose; const std::optional<mcap::Message> stored = reader.Next();) {
+    ParseLogMessage(path_, *stored, pose);
+    if (!IsValid(pose)) {
       throw Error("{}: reference pose {} has a senseless time, position, rotation or velocity",
-                  path_.string(), poses.size() - 1);
+                  path_.string(), number);
     }
+    visit(pose);
+    ++number;
   }
-  if (poses.empty()) throw Error("{}: the log has no reference poses", path_.string());
+  if (number == 0) throw Error("{}: the log has no reference poses", path_.string());
+}
+
+std::vector<v1::ReferencePose> LogReader::ReadReferencePoses() const {
+  std::vector<v1::ReferencePose> poses;
+  VisitReferencePoses([&](const v1::ReferencePose& pose) { poses.push_back(pose); });
   std::ranges::stable_sort(poses, {}, &v1::ReferencePose::time_ns);
   return poses;
 }
 
 Trajectory LogReader::ReadReferenceTrajectory() const {
+  return ReadReferenceTrajectory(Time::min(), Time::max());
+}
+
+Trajectory LogReader::ReadReferenceTrajectory(Time first, Time last) const {
   std::vector<TimedPose> poses;
-  for (const v1::ReferencePose& pose : ReadReferencePoses()) poses.push_back(FromProto(pose));
+  VisitReferencePoses([&](const v1::ReferencePose& stored) {
+    const TimedPose pose = FromProto(stored);
+    if (pose.time >= first && pose.time <= last) poses.push_back(pose);
+  });
   return Trajectory(std::move(poses));
 }
 

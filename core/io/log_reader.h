@@ -63,8 +63,12 @@ class LogReader {
   /// Error if there are none, or if one is senseless.
   std::vector<v1::ReferencePose> ReadReferencePoses() const;
   Trajectory ReadReferenceTrajectory() const;
+  /// The same, but it keeps only the poses from `first` to `last`, which may be none.
+  Trajectory ReadReferenceTrajectory(Time first, Time last) const;
 
  private:
+  void VisitReferencePoses(const std::function<void(const v1::ReferencePose&)>& visit) const;
+
   std::filesystem::path path_;
   mcap::Reader reader_;
   v1::LogHeader header_;

@@ -61,4 +61,13 @@ uint64_t Slice::Count(uint64_t size) const {
   return stop > start ? (stop - start - 1) / step_ + 1 : 0;
 }
 
+Slice Slice::Thinned(uint64_t size, uint64_t skipped, uint64_t stride) const {
+  Slice thinned = *this;
+  // A larger step takes the same items, and might overflow.
+  const uint64_t step = std::min(step_, size + 1);
+  thinned.start_ = ResolveBound(start_, 0, size) + std::min(skipped, size) * step;
+  thinned.step_ = step * stride;
+  return thinned;
+}
+
 }  // namespace wayfix

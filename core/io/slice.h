@@ -19,6 +19,10 @@ class Slice {
   /// How many of `size` items it takes.
   uint64_t Count(uint64_t size) const;
 
+  /// Of those that it takes from `size` items, all but the first `skipped`, and of the rest one in
+  /// every `stride`.
+  Slice Thinned(uint64_t size, uint64_t skipped, uint64_t stride) const;
+
  private:
   std::optional<int64_t> start_;
   std::optional<int64_t> stop_;

@@ -12,7 +12,7 @@ GroundSurface::GroundSurface(const Tile& tile) {
   for (int offset = 0; offset < Tile::kCells; ++offset) {
     const Cell& cell = tile.cells[offset];
     if (cell.count == 0) continue;
-    const int patch = PatchOf({offset % Tile::kSide, offset / Tile::kSide});
+    const int patch = Tile::Patch(offset, kPatchCells);
     lowest_m_[patch] = std::min(cell.altitude_m, lowest_m_[patch]);
     if (!cell.has_ground()) continue;
     cells[patch] += 1;
@@ -65,7 +65,7 @@ float GroundSurface::At(float column, float row) const {
 }
 
 bool GroundSurface::IsNearMappedCells(GridIndex cell) const {
-  return !std::isnan(lowest_m_[PatchOf(cell)]);
+  return !std::isnan(lowest_m_[Tile::Patch(Tile::Offset(cell), kPatchCells)]);
 }
 
 }  // namespace wayfix

@@ -25,9 +25,6 @@ class GroundSurface {
   /// A value for each square metre, or NaN.
   using Patches = std::array<float, size_t{kSide} * kSide>;
 
-  static int PatchOf(GridIndex cell) {
-    return cell.north / kPatchCells * kSide + cell.east / kPatchCells;
-  }
   /// Gives each patch that has no value the mean of its neighbours'. Tells whether any got one.
   static bool Spread(Patches& patches);
 

@@ -11,6 +11,9 @@
 namespace wayfix {
 namespace {
 
+/// Keeps a wild velocity from leaving the grid.
+constexpr double kMaxLeadM = 1000;
+
 GridIndex CellUnder(const Eigen::Vector2d& position_m) {
   return CellAt(position_m.x(), position_m.y());
 }
@@ -35,7 +38,7 @@ Matcher::Matcher(const MatcherOptions& options, LidarRig rig, std::shared_ptr<co
       rig_(std::move(rig)),
       grid_(map->grid()),
       plan_(MakePlan(options_)),
-      tiles_(std::move(map), plan_.search),
+      tiles_(std::move(map), plan_.search, size_t{1'000'000} * options_.tiles.budget_mb),
       make_backend_(std::move(make_backend)),
       backend_(make_backend_(plan_)),
       make_fallback_(std::move(make_fallback)) {}
@@ -56,6 +59,8 @@ MatchResult Matcher::Match(const SweepView& sweep, Time time, const Motion& prio
       100;
   const Centre centre{time, origin.position_m,
                       (origin.GridFromEnu() * prior.velocity_enu_mps).head<2>()};
+  const Eigen::Vector2d lead_m = options_.tiles.read_ahead_s * centre.velocity_mps;
+  tiles_.ReadAhead(CellUnder(origin.position_m + lead_m.cwiseMax(-kMaxLeadM).cwiseMin(kMaxLeadM)));
   const Registration registration =
       Register(sweep, MakeRequest(placement, sweep.size, height_m), centre);
 

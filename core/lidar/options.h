@@ -156,6 +156,17 @@ struct WideSearchOptions {
   }
 };
 
+struct TileOptions {
+  int budget_mb = 32;
+  double read_ahead_s = 2;
+
+  template <typename Visitor>
+  void Describe(Visitor& visit) {
+    visit("budget_mb", budget_mb, Range{12, 1e5});
+    visit("read_ahead_s", read_ahead_s, Range{0, 60});
+  }
+};
+
 struct MatcherOptions {
   PointOptions points;
   ThinningOptions thinning;
@@ -164,6 +175,7 @@ struct MatcherOptions {
   HistogramOptions histogram;
   TrustOptions trust;
   WideSearchOptions wide_search;
+  TileOptions tiles;
   int threads = 1;
   bool cuda_graph = true;
 
@@ -176,6 +188,7 @@ struct MatcherOptions {
     visit("histogram", histogram);
     visit("trust", trust);
     visit("wide_search", wide_search);
+    visit("tiles", tiles);
     visit("threads", threads, Range{1, 64});
     visit("cuda_graph", cuda_graph);
   }

@@ -15,59 +15,124 @@ constexpr int kBlocksPerTileBits = Tile::kSideBits - window::kBlockBits;
 constexpr int kBlocksPerTile = 1 << kBlocksPerTileBits;
 
 constexpr int kPatchesPerTile = Tile::kSide / Overview::kCellsPerPatch;
+constexpr size_t kEntryBytes = Square(kBlocksPerTile) * sizeof(TexelBlock) +
+                               Tile::kCells * sizeof(float) +
+                               Square(kPatchesPerTile) * sizeof(Overview::Patch);
 
-int PatchOfCell(int offset) {
-  return offset / Tile::kSide / Overview::kCellsPerPatch * kPatchesPerTile +
-         offset % Tile::kSide / Overview::kCellsPerPatch;
+/// In tiles from the vehicle's own.
+constexpr int kLoadedReach = 2;
+constexpr int kMaxLead = 2;
+static_assert(2 * kLoadedReach * kBlocksPerTile + 1 >= window::kSideBlocks);
+
+/// What is within `reach` of any way from one tile to the other.
+TileBounds Surrounding(GridIndex from, GridIndex to, int reach) {
+  return {{std::min(from.east, to.east) - reach, std::min(from.north, to.north) - reach},
+          {std::max(from.east, to.east) + reach, std::max(from.north, to.north) + reach}};
+}
+
+template <typename Visitor>
+void ForEachTile(const TileBounds& bounds, const Visitor& visit) {
+  for (int north = bounds.low.north; north <= bounds.high.north; ++north) {
+    for (int east = bounds.low.east; east <= bounds.high.east; ++east) visit({east, north});
+  }
+}
+
+template <typename Tiles>
+bool DropOneOutside(const TileBounds& kept, Tiles& tiles) {
+  const auto spare =
+      std::ranges::find_if(tiles, [&](const auto& tile) { return !kept.Holds(tile.first); });
+  if (spare == tiles.end()) return false;
+  tiles.erase(spare);
+  return true;
 }
 
 }  // namespace
 
-TileCache::TileCache(std::shared_ptr<const Map> map, const SearchSettings& search)
-    : map_(std::move(map)), search_(search) {}
+TileCache::TileCache(std::shared_ptr<const Map> map, const SearchSettings& search,
+                     size_t budget_bytes)
+    : map_(std::move(map)), search_(search), budget_bytes_(budget_bytes) {}
 
 void TileCache::Cover(GridIndex cell) {
-  constexpr int kLoadedReach = 2;
-  static_assert(2 * kLoadedReach * kBlocksPerTile + 1 >= window::kSideBlocks);
-  const GridIndex centre = Tile::Holding(cell);
+  centre_ = Tile::Holding(cell);
   // One more ring is kept, so that driving along a tile's border loads nothing twice.
-  const auto is_far = [&](GridIndex tile) {
-    return std::max(std::abs(tile.east - centre.east), std::abs(tile.north - centre.north)) >
-           kLoadedReach + 1;
-  };
-  std::erase_if(entries_, [&](const auto& entry) { return is_far(entry.first); });
-  std::erase_if(bad_, is_far);
-  for (int north = centre.north - kLoadedReach; north <= centre.north + kLoadedReach; ++north) {
-    for (int east = centre.east - kLoadedReach; east <= centre.east + kLoadedReach; ++east) {
-      if (entries_.contains({east, north})) continue;
-      if (const std::optional<Tile> tile = Load({east, north})) {
-        entries_.emplace(GridIndex{east, north}, Convert(*tile));
-      }
-    }
-  }
+  const TileBounds near = Surrounding(centre_, centre_, kLoadedReach + 1);
+  const TileBounds in_lead = Surrounding(centre_, centre_, kLoadedReach + kMaxLead);
+  std::erase_if(entries_, [&](const auto& entry) { return !near.Holds(entry.first); });
+  std::erase_if(bad_, [&](GridIndex index) { return !near.Holds(index); });
+  std::erase_if(ahead_, [&](const auto& entry) { return !in_lead.Holds(entry.first); });
+  ForEachTile(Surrounding(centre_, centre_, kLoadedReach), [this](GridIndex index) {
+    if (Lacks(index)) Load(index);
+  });
 }
 
-std::optional<Tile> TileCache::Load(GridIndex index) {
-  if (bad_.contains(index)) return std::nullopt;
+bool TileCache::Lacks(GridIndex index) const {
+  return !entries_.contains(index) && map_->tiles().contains(index) && !bad_.contains(index);
+}
+
+void TileCache::Load(GridIndex index) {
   try {
-    return map_->Load(index);
+    if (auto coming = ahead_.extract(index)) {
+      entries_.emplace(index, coming.mapped().get());
+      return;
+    }
+    ++misses_;
+    MakeRoom(Surrounding(centre_, centre_, kLoadedReach));
+    entries_.emplace(index, Read(*map_, index, search_));
   } catch (const Error& error) {
     if (!report_) throw;
     bad_.insert(index);
     report_(error.what());
-    return std::nullopt;
   }
 }
 
-TileCache::Entry TileCache::Convert(const Tile& tile) const {
+void TileCache::ReadAhead(GridIndex cell) {
+  const GridIndex goal = Tile::Holding(cell);
+  std::vector<std::packaged_task<Entry()>> tasks;
+  for (int lead = 1; lead <= kMaxLead; ++lead) {
+    const auto toward = [](int from, int to, int steps) {
+      return std::clamp(to, from - steps, from + steps);
+    };
+    const auto needed_within = [&](int steps) {
+      return Surrounding(
+          centre_,
+          {toward(centre_.east, goal.east, steps), toward(centre_.north, goal.north, steps)},
+          kLoadedReach);
+    };
+    ForEachTile(needed_within(lead), [&](GridIndex index) {
+      if (!Lacks(index) || ahead_.contains(index) || !MakeRoom(needed_within(kMaxLead))) return;
+      tasks.emplace_back(
+          [map = map_, index, search = search_] { return Read(*map, index, search); });
+      ahead_.emplace(index, tasks.back().get_future());
+    });
+  }
+  if (tasks.empty()) return;
+  // Each batch waits for the one before, so that one tile at a time is being unpacked.
+  reader_ = std::async(std::launch::async,
+                       [before = std::move(reader_), batch = std::move(tasks)]() mutable {
+                         before = {};
+                         for (auto& task : batch) std::exchange(task, {})();
+                       });
+}
+
+size_t TileCache::bytes() const { return (entries_.size() + ahead_.size()) * kEntryBytes; }
+
+bool TileCache::MakeRoom(const TileBounds& kept) {
+  return bytes() + kEntryBytes <= budget_bytes_ || DropOneOutside(kept, entries_) ||
+         DropOneOutside(kept, ahead_);
+}
+
+TileCache::Entry TileCache::Read(const Map& map, GridIndex index, const SearchSettings& search) {
+  const Tile tile = map.Load(index).value();
   Entry entry;
-  entry.blocks = ToTexelBlocks(tile, search_);
+  entry.blocks = ToTexelBlocks(tile, search);
   entry.ground_m.resize(Tile::kCells);
   entry.patches.resize(Square(kPatchesPerTile));
   for (int offset = 0; offset < Tile::kCells; ++offset) {
     const Cell& cell = tile.cells[offset];
     entry.ground_m[offset] = cell.ground_m;
-    if (cell.count > 0) entry.patches[PatchOfCell(offset)].Add(cell.intensity, cell.altitude_m);
+    if (cell.count == 0) continue;
+    entry.patches[Tile::Patch(offset, Overview::kCellsPerPatch)].Add(cell.intensity,
+                                                                     cell.altitude_m);
   }
   return entry;
 }
@@ -88,7 +153,8 @@ Overview TileCache::OverviewAround(GridIndex cell) const {
                             cell.north + north * Overview::kCellsPerPatch};
       const auto entry = entries_.find(Tile::Holding(first));
       if (entry == entries_.end()) continue;
-      overview.At(east, north) = entry->second.patches[PatchOfCell(Tile::Offset(first))];
+      overview.At(east, north) =
+          entry->second.patches[Tile::Patch(Tile::Offset(first), Overview::kCellsPerPatch)];
     }
   }
   overview.MeasureDetail();

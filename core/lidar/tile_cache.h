@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <future>
 #include <map>
 #include <memory>
 #include <optional>
@@ -16,14 +17,20 @@
 
 namespace wayfix {
 
-/// The tiles near the vehicle, turned into texels. It holds at most 49 tiles of 0.5 MB.
+/// The tiles near the vehicle and ahead of it, turned into texels. What it answers does not depend
+/// on what it has read ahead. One thread at a time may use it.
 class TileCache {
  public:
-  TileCache(std::shared_ptr<const Map> map, const SearchSettings& search);
+  /// The 25 tiles around the vehicle are held whatever the budget.
+  TileCache(std::shared_ptr<const Map> map, const SearchSettings& search, size_t budget_bytes);
 
   /// Loads the tiles that a window around `cell` touches, and drops those far from it. Throws an
   /// Error if a tile is missing or damaged.
   void Cover(GridIndex cell);
+
+  /// Starts to read, on another thread, what is needed on the way from the covered cell to `cell`,
+  /// up to 64 m on and within the budget. A bad tile is an Error only once it is covered.
+  void ReadAhead(GridIndex cell);
 
   /// From now on such a tile counts as unmapped, and `report` gets the Error's message. The tile is
   /// tried again only after the vehicle has left it behind.
@@ -38,6 +45,11 @@ class TileCache {
   /// The loaded map within 64 m of `cell`, which is at a whole metre.
   Overview OverviewAround(GridIndex cell) const;
 
+  /// Of the tiles that are held or on their way.
+  size_t bytes() const;
+  /// How many tiles Cover() had to read itself.
+  uint64_t misses() const { return misses_; }
+
  private:
   struct Entry {
     std::vector<TexelBlock> blocks;
@@ -45,14 +57,22 @@ class TileCache {
     std::vector<Overview::Patch> patches;
   };
 
-  std::optional<Tile> Load(GridIndex index);
-  Entry Convert(const Tile& tile) const;
+  static Entry Read(const Map& map, GridIndex index, const SearchSettings& search);
+  bool Lacks(GridIndex index) const;
+  void Load(GridIndex index);
+  /// Drops one tile from outside `kept` if the budget is full. Tells whether another now fits.
+  bool MakeRoom(const TileBounds& kept);
 
   std::shared_ptr<const Map> map_;
   SearchSettings search_;
+  size_t budget_bytes_;
+  GridIndex centre_;
   std::map<GridIndex, Entry> entries_;
+  std::map<GridIndex, std::future<Entry>> ahead_;
+  std::future<void> reader_;
   std::function<void(const std::string&)> report_;
   std::set<GridIndex> bad_;
+  uint64_t misses_ = 0;
 };
 
 }  // namespace wayfix

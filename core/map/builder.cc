@@ -8,7 +8,13 @@
 
 namespace wayfix {
 
-MapBuilder::MapBuilder(const MapOptions& options) : options_(Validate(options, "map.")) {}
+MapBuilder::MapBuilder(MapWriter& writer, const MapOptions& options, std::optional<Grid> grid)
+    : writer_(writer), options_(Validate(options, "map.")), grid_(grid) {
+  const MapIndex& saved = writer.sums().index();
+  if (saved.tiles.empty()) return;
+  grid_ = saved.grid;
+  totals_ = saved.totals;
+}
 
 void MapBuilder::Add(const SweepView& sweep, const Motion& motion, const LidarRig& rig) {
   CheckSize(sweep);
@@ -52,31 +58,69 @@ void MapBuilder::Add(const SweepView& sweep, const Motion& motion, const LidarRi
       SumsHolding(cell).Vote(Tile::Offset(cell), blocked, weight);
     }
   }
-  sweeps_ += 1;
-  points_ += points.size();
-  ParkTilesFarFrom(Tile::Holding(CellAt(origin_m.x(), origin_m.y())));
+  totals_.sweeps += 1;
+  totals_.points += points.size();
+
+  // Past the longest range, with room to drive to and fro.
+  constexpr double kKeptM = 70;
+  constexpr double kHalfTileM = Tile::kSide * kCellSizeM / 2;
+  StoreTiles([&](GridIndex tile) {
+    const Eigen::Vector2d centre_m =
+        kHalfTileM * Eigen::Vector2d(2 * tile.east + 1, 2 * tile.north + 1);
+    return (centre_m - origin_m).lpNorm<Eigen::Infinity>() > kKeptM + kHalfTileM;
+  });
 }
 
-void MapBuilder::ParkTilesFarFrom(GridIndex tile) {
-  constexpr int kReachTiles = 2;  // 64 m, past the longest range.
-  if (tile == vehicle_tile_) return;
-  vehicle_tile_ = tile;
-  for (auto& [index, sums] : tiles_) {
-    if (std::abs(index.east - tile.east) > kReachTiles ||
-        std::abs(index.north - tile.north) > kReachTiles) {
-      sums.Park();
+void MapBuilder::StoreTiles(const std::function<bool(GridIndex)>& is_due) {
+  SumsFolder& stored = writer_.sums();
+  for (auto tile = tiles_.begin(); tile != tiles_.end();) {
+    auto& [index, sums] = *tile;
+    if (!is_due(index)) {
+      ++tile;
+      continue;
     }
+    if (stored.index().tiles.contains(index)) sums.Add(stored.Load(index));
+    stored.Store(index, sums);
+    tile = tiles_.erase(tile);
   }
 }
 
-void MapBuilder::Write(MapWriter& writer, const std::function<void(double)>& on_progress) const {
-  if (points_ == 0) throw Error("no sweep has a point within range, so there is nothing to map");
+void MapBuilder::Save(const Bookmark& bookmark) {
+  if (totals_.points == 0) return;
+  StoreTiles([](GridIndex /*tile*/) { return true; });
+  writer_.sums().Save(*grid_, totals_, bookmark);
+}
+
+void MapBuilder::WriteTiles(const std::function<TileSums(GridIndex)>& sums_of,
+                            const std::function<void(double)>& on_progress) {
+  StoreTiles([](GridIndex /*tile*/) { return true; });
+  const TileEntries& tiles = writer_.sums().index().tiles;
   double done = 0;
-  for (const auto& [index, sums] : tiles_) {
-    if (sums.has_points()) writer.Add(index, sums.Statistics());
-    if (on_progress) on_progress(++done / tiles_.size());
+  for (const auto& [index, entry] : tiles) {
+    writer_.Add(index, sums_of(index).Statistics());
+    if (on_progress) on_progress(++done / tiles.size());
   }
-  writer.Commit(*grid_, sweeps_, points_);
+}
+
+void MapBuilder::Finish(const std::function<void(double)>& on_progress) {
+  if (totals_.points == 0) {
+    throw Error("no sweep has a point within range, so there is nothing to map");
+  }
+  WriteTiles([this](GridIndex tile) { return writer_.sums().Load(tile); }, on_progress);
+  writer_.Commit(*grid_, totals_);
+}
+
+bool MapBuilder::FinishRemainder(const SumsFolder& whole,
+                                 const std::function<void(double)>& on_progress) {
+  const auto remainder = [&](GridIndex tile) {
+    TileSums sums = whole.Load(tile);
+    sums.Remove(writer_.sums().Load(tile));
+    return sums;
+  };
+  WriteTiles(remainder, on_progress);
+  if (writer_.empty()) return false;
+  writer_.Commit(*grid_, {});
+  return true;
 }
 
 }  // namespace wayfix

@@ -9,21 +9,29 @@ std::filesystem::path TilePath(GridIndex index) {
   return fmt::format("{}/{}_{}{}", kTileFolderName, index.east, index.north, kTileExtension);
 }
 
-std::string Seal(const MapFileKind& kind, std::string_view content) {
-  constexpr int kCompressionLevel = 9;
+std::string Seal(const MapFileKind& kind, const std::vector<std::string>& pieces) {
+  uint32_t size = 0;
+  uint32_t crc = 0;
+  std::string frames;
+  for (const std::string& piece : pieces) {
+    if (piece.empty()) continue;
+    size += piece.size();
+    crc = Crc32(piece, crc);
+    frames += ZstdCompress(piece, kind.compression_level);
+  }
   std::string file(kind.magic);
   AppendBytes(file, kMapFormatVersion);
-  AppendBytes(file, static_cast<uint32_t>(content.size()));
-  AppendBytes(file, Crc32(content));
-  return file + ZstdCompress(content, kCompressionLevel);
+  AppendBytes(file, size);
+  AppendBytes(file, crc);
+  return file + frames;
 }
 
-std::string Unseal(const MapFileKind& kind, std::string_view file) {
+Unsealed Unseal(const MapFileKind& kind, std::string_view file) {
   if (!file.starts_with(kind.magic)) throw Error("it is not a wayfix {}", kind.name);
   ByteReader reader(file.substr(kind.magic.size()));
   const auto version = reader.Read<uint32_t>();
-  if (version != kMapFormatVersion) {
-    throw Error("it has map format version {}, and this wayfix reads version {}; upgrade wayfix",
+  if (version == 0 || version > kMapFormatVersion) {
+    throw Error("it has map format version {}, and this wayfix reads 1 to {}; upgrade wayfix",
                 version, kMapFormatVersion);
   }
   const auto size = reader.Read<uint32_t>();
@@ -33,7 +41,7 @@ std::string Unseal(const MapFileKind& kind, std::string_view file) {
   }
   std::string content = ZstdDecompress(reader.rest(), size);
   if (Crc32(content) != crc) throw Error("it is damaged: its checksum does not match");
-  return content;
+  return {version, std::move(content)};
 }
 
 }  // namespace wayfix

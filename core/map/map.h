@@ -1,27 +1,21 @@
 #pragma once
 
 #include <filesystem>
-#include <map>
 #include <optional>
 
-#include "wayfix/geo/grid.h"
-#include "wayfix/map/tile.h"
+#include "wayfix/map/map_index.h"
 
 namespace wayfix {
-
-/// What a map's index says of one tile.
-struct TileEntry {
-  uint32_t occupied_cells = 0;
-  uint64_t file_bytes = 0;
-  uint32_t file_crc = 0;
-};
-
-using TileEntries = std::map<GridIndex, TileEntry>;
 
 /// The tiles from `low` to `high`, both included.
 struct TileBounds {
   GridIndex low;
   GridIndex high;
+
+  bool Holds(GridIndex tile) const {
+    return tile.east >= low.east && tile.east <= high.east && tile.north >= low.north &&
+           tile.north <= high.north;
+  }
 };
 
 /// A map on disk. Opening it reads the index alone. Safe to share between threads.
@@ -33,20 +27,17 @@ class Map {
   /// Nothing where the map has no tile. Throws an Error if the tile's file is missing or damaged.
   std::optional<Tile> Load(GridIndex index) const;
 
-  const Grid& grid() const { return grid_; }
-  const TileEntries& tiles() const { return tiles_; }  ///< Never empty.
+  const std::filesystem::path& folder() const { return folder_; }
+  const StoredIndex& index() const { return index_; }
+  const Grid& grid() const { return index_.grid; }
+  const TileEntries& tiles() const { return index_.tiles; }  ///< Never empty.
   TileBounds bounds() const;
-  uint64_t sweeps() const { return sweeps_; }
-  uint64_t points() const { return points_; }
+  uint64_t sweeps() const { return index_.totals.sweeps; }
+  uint64_t points() const { return index_.totals.points; }
 
  private:
-  void ReadIndex(std::string_view file);
-
   std::filesystem::path folder_;
-  Grid grid_{1, true};
-  TileEntries tiles_;
-  uint64_t sweeps_ = 0;
-  uint64_t points_ = 0;
+  StoredIndex index_;
 };
 
 }  // namespace wayfix

@@ -1,51 +1,106 @@
 #include "wayfix/map/map_writer.h"
 
+#include <fcntl.h>
+#include <sys/file.h>
+#include <unistd.h>
+
 #include <algorithm>
+#include <cerrno>
 
 #include "wayfix/base/compression.h"
-#include "wayfix/map/envelope.h"
+#include "wayfix/base/error.h"
+#include "wayfix/base/folder.h"
 #include "wayfix/map/tile_codec.h"
-#include "wayfix/v1/map.pb.h"
 
 namespace wayfix {
 namespace {
 
-bool IsMapEntry(const std::filesystem::path& path) {
+namespace fs = std::filesystem;
+
+constexpr std::string_view kLockName = "wayfix.lock";
+
+bool IsMapEntry(const fs::path& path) {
   return path == kIndexFileName || path == kTileFolderName ||
          (path.parent_path() == kTileFolderName && path.extension() == kTileExtension);
 }
 
+fs::path CheckedMapFolder(const fs::path& folder) {
+  CheckReplaceable(folder, "map", IsMapEntry);
+  CheckReplaceable(SumsPathOf(folder), "map's sums", IsSumsEntry);
+  return ResolveOutput(folder);
+}
+
 }  // namespace
 
-MapWriter::MapWriter(const std::filesystem::path& folder) : output_(folder, "map", IsMapEntry) {
-  std::filesystem::create_directory(output_.staging() / kTileFolderName);
+MapWriter::Workplace::Workplace(const fs::path& map_folder)
+    : folder_(fs::path(map_folder).concat(".unfinished")) {
+  std::error_code failure;
+  fs::create_directory(folder_, failure);
+  if (failure) throw Error("{}: cannot write: {}", map_folder.string(), failure.message());
+  // The lock's file also tells this folder from a user's own of the same name.
+  const fs::path lock_path = folder_ / kLockName;
+  if (!fs::is_empty(folder_) && !fs::exists(lock_path)) {
+    throw Error("{}: is in the way of building the map; move it, or name another folder",
+                folder_.string());
+  }
+  lock_ = open(lock_path.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+  if (lock_ < 0) {
+    throw Error("{}: cannot write: {}", folder_.string(), std::generic_category().message(errno));
+  }
+  // Some network file systems have no locks, and say so with another error.
+  if (flock(lock_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+    close(lock_);
+    throw Error("{}: another wayfix is writing this map; wait for it, or name another folder",
+                map_folder.string());
+  }
+}
+
+MapWriter::Workplace::~Workplace() {
+  std::error_code ignored;
+  fs::remove_all(map(), ignored);
+  fs::remove_all(SumsFolder::IsSaved(sums()) ? scratch() : folder_, ignored);
+  close(lock_);
+}
+
+MapWriter::MapWriter(const fs::path& folder, const std::string& job)
+    : folder_(CheckedMapFolder(folder)), workplace_(folder_), sums_(workplace_.sums(), job) {
+  for (const fs::path& fresh : {workplace_.map(), workplace_.scratch()}) {
+    fs::remove_all(fresh);
+    fs::create_directory(fresh);
+  }
+  fs::create_directory(workplace_.map() / kTileFolderName);
 }
 
 void MapWriter::Add(GridIndex index, const Tile& tile) {
+  const auto occupied =
+      static_cast<uint32_t>(Tile::kCells - std::ranges::count(tile.cells, 0, &Cell::count));
+  if (occupied == 0) return;
   const std::string file = Seal(kTileFile, EncodeTile(tile));
-  WriteFile(output_.staging() / TilePath(index), file);
-  const auto empty_cells = std::ranges::count(tile.cells, 0, &Cell::count);
-  tiles_[index] = {static_cast<uint32_t>(Tile::kCells - empty_cells), file.size(), Crc32(file)};
+  WriteFile(workplace_.map() / TilePath(index), file);
+  tiles_[index] = {occupied, file.size(), Crc32(file)};
 }
 
-void MapWriter::Commit(const Grid& grid, uint64_t sweeps, uint64_t points) {
-  v1::MapIndex message;
-  message.set_utm_zone(grid.zone());
-  message.set_north(grid.north());
-  message.set_cell_size_m(kCellSizeM);
-  message.set_tile_cells(Tile::kSide);
-  message.set_sweeps(sweeps);
-  message.set_points(points);
-  for (const auto& [index, entry] : tiles_) {
-    v1::MapIndex::Tile& tile = *message.add_tiles();
-    tile.set_east(index.east);
-    tile.set_north(index.north);
-    tile.set_occupied_cells(entry.occupied_cells);
-    tile.set_file_bytes(entry.file_bytes);
-    tile.set_file_crc(entry.file_crc);
+void MapWriter::Copy(GridIndex index, const Map& source) {
+  const auto entry = source.tiles().find(index);
+  if (entry == source.tiles().end()) return;
+  WriteFile(workplace_.map() / TilePath(index),
+            ReadListedFile(source.folder() / TilePath(index), kTileFile, entry->second));
+  tiles_.insert(*entry);
+}
+
+void MapWriter::Commit(const Grid& grid, const MapTotals& totals) {
+  if (tiles_.empty()) throw Error("{}: no cell is occupied, so there is no map", folder_.string());
+  // Hours may have passed since the first look.
+  CheckedMapFolder(folder_);
+  const uint32_t map_crc = WriteMapIndex(workplace_.map() / kIndexFileName, {grid, tiles_, totals});
+  if (sums_.index().tiles.empty()) {
+    ReplaceFolder(workplace_.map(), folder_);
+    fs::remove_all(SumsPathOf(folder_));
+    return;
   }
-  WriteFile(output_.staging() / kIndexFileName, Seal(kIndexFile, message.SerializeAsString()));
-  output_.Commit();
+  sums_.Finish(grid, totals, map_crc);
+  ReplaceFolder(workplace_.map(), folder_);
+  ReplaceFolder(workplace_.sums(), SumsPathOf(folder_));
 }
 
 }  // namespace wayfix

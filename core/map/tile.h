@@ -50,6 +50,11 @@ struct Tile {
     return (cell.north & (kSide - 1)) * kSide + (cell.east & (kSide - 1));
   }
 
+  /// Which square of `side` cells holds the cell at `offset`, counted as cells are.
+  static int Patch(int offset, int side) {
+    return offset / kSide / side * (kSide / side) + offset % kSide / side;
+  }
+
   std::vector<Cell> cells = std::vector<Cell>(kCells);
 };
 

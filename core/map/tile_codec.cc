@@ -1,86 +1,246 @@
+// Each level is stored as its difference from a guess that rests on the cells before it, in a
+// column with others of its kind. One walk over the tile serves both for writing and for reading.
+
 #include "wayfix/map/tile_codec.h"
 
-#include <algorithm>
-#include <cmath>
+#include <bitset>
+#include <span>
 
 #include "wayfix/base/error.h"
+#include "wayfix/map/tile_levels.h"
 #include "wayfix/v1/map.pb.h"
 #include "wayfix/wire/parse.h"
 
 namespace wayfix {
 namespace {
 
-int32_t ToCentimetres(float length_m) { return static_cast<int32_t>(std::lround(length_m * 1e2)); }
-float FromCentimetres(int64_t length_cm) { return static_cast<float>(1e-2 * length_cm); }
+/// In the order of v1::PackedTile's columns.
+enum Column {
+  kRuns,
+  kFloors,
+  kKindsOnGround,
+  kKindsElsewhere,
+  kIntensitiesOfFew,
+  kIntensitiesOfMany,
+  kIntensitySigmas,
+  kGrounds,
+  kMixedAltitudes,
+  kOtherAltitudes,
+  kAltitudeSigmas,
+  kColumns
+};
 
-/// The matcher counts centimetres in 32 bits.
-int64_t CheckedAltitude(int64_t altitude_cm) {
-  constexpr int64_t kMaxAltitudeCm = 10'000'000;
-  if (std::abs(altitude_cm) > kMaxAltitudeCm) {
-    throw Error("it is damaged: a cell is over 100 km from the earth's surface");
+/// The levels that a value may have, both included.
+struct Span {
+  int low;
+  int high;
+};
+
+class ColumnWriter {
+ public:
+  void Code(Column column, const int& level, int guess, Span /*span*/) {
+    columns_[column].add_values(level - guess);
   }
-  return altitude_cm;
-}
 
-bool ColumnsAgree(const v1::TileCells& columns) {
-  const int size = columns.gap_size();
-  return columns.count_size() == size && columns.intensity_size() == size &&
-         columns.intensity_sigma_size() == size && columns.altitude_step_cm_size() == size &&
-         columns.altitude_sigma_cm_size() == size && columns.has_ground_size() == size &&
-         columns.over_ground_cm_size() == std::ranges::count(columns.has_ground(), true);
-}
+  std::vector<std::string> Pieces() {
+    std::vector<std::string> pieces;
+    for (v1::PackedTile::Column& column : columns_) {
+      v1::PackedTile piece;
+      *piece.add_columns() = std::move(column);
+      pieces.push_back(piece.SerializeAsString());
+    }
+    return pieces;
+  }
+
+ private:
+  std::array<v1::PackedTile::Column, kColumns> columns_;
+};
+
+class ColumnReader {
+ public:
+  explicit ColumnReader(std::string_view bytes) {
+    if (!wire::Parse(bytes, message_) || message_.columns_size() != kColumns) {
+      throw Error("it is damaged: its columns do not parse");
+    }
+    for (int column = 0; column < kColumns; ++column) {
+      const auto& values = message_.columns(column).values();
+      rest_[column] = {values.data(), static_cast<size_t>(values.size())};
+    }
+  }
+
+  void Code(Column column, int& level, int guess, Span span) {
+    if (rest_[column].empty()) throw Error("it is damaged: a column is too short");
+    const int64_t sum = int64_t{guess} + rest_[column].front();
+    rest_[column] = rest_[column].subspan(1);
+    if (sum < span.low || sum > span.high) throw Error("it is damaged: a value is out of range");
+    level = static_cast<int>(sum);
+  }
+
+  void CheckEnd() const {
+    if (!std::ranges::all_of(rest_, &std::span<const int32_t>::empty)) {
+      throw Error("it is damaged: a column is too long");
+    }
+  }
+
+ private:
+  v1::PackedTile message_;
+  std::array<std::span<const int32_t>, kColumns> rest_;
+};
+
+/// The rounded mean of the values that it is given. Halves go away from zero.
+class Guess {
+ public:
+  void Add(int value) {
+    sum_ += value;
+    ++count_;
+  }
+
+  bool empty() const { return count_ == 0; }
+
+  int Or(int fallback) const {
+    if (empty()) return fallback;
+    return (2 * sum_ + (sum_ < 0 ? -count_ : count_)) / (2 * count_);
+  }
+
+ private:
+  int sum_ = 0;
+  int count_ = 0;
+};
+
+template <typename Coder>
+class TileWalk {
+ public:
+  TileWalk(TileLevels& levels, Coder& coder) : levels_(levels), coder_(coder) {}
+
+  void Run() {
+    for (int offset = 0; offset < Tile::kCells;) {
+      offset += CodeRun(offset, false, offset == 0 ? 0 : 1);
+      if (offset == Tile::kCells) break;
+      for (const int end = offset + CodeRun(offset, true, 1); offset < end; ++offset) {
+        CodeFloor(Tile::Patch(offset, TileLevels::kPatchCells));
+        CodeCell(offset);
+      }
+    }
+  }
+
+ private:
+  static constexpr int kMaxSteps = TileLevels::kMaxAltitudeSteps;
+  static constexpr int kMaxOverFloor = TileLevels::kAltitude.Level(2 * kMaxSteps);
+  static constexpr int kLayerKinds = 3;
+  static constexpr Span kSigmaSpan{0, 16};
+
+  /// What the occupied neighbours to the west, south-west, south and south-east suggest.
+  struct Guesses {
+    Guess count;
+    Guess intensity;
+    Guess ground;  ///< In altitude steps, as is the next.
+    Guess off_ground;
+  };
+
+  int CodeRun(int offset, bool occupied, int shortest) {
+    int length = 0;
+    if constexpr (std::is_same_v<Coder, ColumnWriter>) {
+      while (offset + length < Tile::kCells &&
+             (levels_.cells[offset + length].count > 0) == occupied) {
+        ++length;
+      }
+    }
+    coder_.Code(kRuns, length, 0, {shortest, Tile::kCells - offset});
+    return length;
+  }
+
+  void CodeFloor(int patch) {
+    if (has_floor_[patch]) return;
+    has_floor_[patch] = true;
+    coder_.Code(kFloors, levels_.floors[patch], last_floor_, {-kMaxSteps, kMaxSteps});
+    last_floor_ = levels_.floors[patch];
+  }
+
+  Guesses GuessesFor(int offset) const {
+    const int column = offset % Tile::kSide;
+    Guesses guesses;
+    const auto hear = [&](int neighbour) {
+      if (neighbour < 0 || levels_.cells[neighbour].count == 0) return;
+      const CellLevels& cell = levels_.cells[neighbour];
+      const int floor = levels_.FloorUnder(neighbour);
+      guesses.count.Add(cell.count);
+      guesses.intensity.Add(cell.intensity);
+      if (cell.layers != CellLevels::kNoGround) {
+        guesses.ground.Add(floor + TileLevels::kAltitude.Value(cell.ground));
+      }
+      if (cell.layers != CellLevels::kOnlyGround) {
+        guesses.off_ground.Add(floor + TileLevels::kAltitude.Value(cell.altitude));
+      }
+    };
+    hear(offset - Tile::kSide);
+    if (column > 0) {
+      hear(offset - 1);
+      hear(offset - Tile::kSide - 1);
+    }
+    if (column < Tile::kSide - 1) hear(offset - Tile::kSide + 1);
+    return guesses;
+  }
+
+  void CodeCell(int offset) {
+    CellLevels& cell = levels_.cells[offset];
+    const Guesses guesses = GuessesFor(offset);
+    CodeKind(cell, guesses);
+    // The mean of few points is noisy, and so is a guess from such means.
+    const bool few = cell.count + guesses.count.Or(0) < 4;
+    coder_.Code(few ? kIntensitiesOfFew : kIntensitiesOfMany, cell.intensity,
+                guesses.intensity.Or(last_intensity_), {0, TileLevels::kIntensity.Level(255)});
+    last_intensity_ = cell.intensity;
+
+    const int floor = levels_.FloorUnder(offset);
+    const auto code_altitude = [&](Column column, int& level, const Guess& guess) {
+      coder_.Code(column, level, TileLevels::kAltitude.Level(guess.Or(floor) - floor),
+                  {-kMaxOverFloor, kMaxOverFloor});
+    };
+    if (cell.layers != CellLevels::kNoGround) code_altitude(kGrounds, cell.ground, guesses.ground);
+    if (cell.layers == CellLevels::kOnlyGround) {
+      cell.altitude = cell.ground;
+    } else {
+      code_altitude(cell.layers == CellLevels::kMixed ? kMixedAltitudes : kOtherAltitudes,
+                    cell.altitude, guesses.off_ground);
+    }
+    if (cell.count == 1) return;
+    coder_.Code(kIntensitySigmas, cell.intensity_sigma, 0, kSigmaSpan);
+    if (cell.layers != CellLevels::kOnlyGround) {
+      coder_.Code(kAltitudeSigmas, cell.altitude_sigma, 0, kSigmaSpan);
+    }
+  }
+
+  void CodeKind(CellLevels& cell, const Guesses& guesses) {
+    int kind = kLayerKinds * cell.count + cell.layers;
+    coder_.Code(guesses.off_ground.empty() ? kKindsOnGround : kKindsElsewhere, kind,
+                kLayerKinds * guesses.count.Or(1),
+                {kLayerKinds, kLayerKinds * (TileLevels::kMaxCountLevel + 1) - 1});
+    cell.count = kind / kLayerKinds;
+    cell.layers = kind % kLayerKinds;
+  }
+
+  TileLevels& levels_;
+  Coder& coder_;
+  std::bitset<TileLevels::kPatches> has_floor_;
+  int last_floor_ = 0;
+  int last_intensity_ = 0;
+};
 
 }  // namespace
 
-std::string EncodeTile(const Tile& tile) {
-  v1::TileCells columns;
-  uint32_t gap = 0;
-  int32_t previous_cm = 0;
-  for (const Cell& cell : tile.cells) {
-    if (cell.count == 0) {
-      ++gap;
-      continue;
-    }
-    const int32_t altitude_cm = ToCentimetres(cell.altitude_m);
-    columns.add_gap(gap);
-    columns.add_count(cell.count);
-    columns.add_intensity(cell.intensity);
-    columns.add_intensity_sigma(cell.intensity_sigma);
-    columns.add_altitude_step_cm(altitude_cm - previous_cm);
-    columns.add_altitude_sigma_cm(ToCentimetres(cell.altitude_sigma_m));
-    columns.add_has_ground(cell.has_ground());
-    if (cell.has_ground()) columns.add_over_ground_cm(altitude_cm - ToCentimetres(cell.ground_m));
-    gap = 0;
-    previous_cm = altitude_cm;
-  }
-  return columns.SerializeAsString();
+std::vector<std::string> EncodeTile(const Tile& tile) {
+  TileLevels levels = TileLevels::Of(tile);
+  ColumnWriter writer;
+  TileWalk(levels, writer).Run();
+  return writer.Pieces();
 }
 
 Tile DecodeTile(std::string_view bytes) {
-  v1::TileCells columns;
-  if (!wire::Parse(bytes, columns) || !ColumnsAgree(columns)) {
-    throw Error("it is damaged: its columns do not parse or differ in length");
-  }
-  Tile tile;
-  int64_t offset = -1;
-  int64_t altitude_cm = 0;
-  int grounds = 0;
-  for (int row = 0; row < columns.gap_size(); ++row) {
-    offset += int64_t{columns.gap(row)} + 1;
-    altitude_cm = CheckedAltitude(altitude_cm + columns.altitude_step_cm(row));
-    if (offset >= Tile::kCells) throw Error("it is damaged: a cell lies outside the tile");
-    Cell& cell = tile.cells[offset];
-    cell.count = static_cast<uint16_t>(columns.count(row));
-    cell.intensity = static_cast<uint8_t>(columns.intensity(row));
-    cell.intensity_sigma = static_cast<uint8_t>(columns.intensity_sigma(row));
-    cell.altitude_m = FromCentimetres(altitude_cm);
-    cell.altitude_sigma_m = FromCentimetres(columns.altitude_sigma_cm(row));
-    if (columns.has_ground(row)) {
-      cell.ground_m =
-          FromCentimetres(CheckedAltitude(altitude_cm - columns.over_ground_cm(grounds++)));
-    }
-  }
-  return tile;
+  TileLevels levels;
+  ColumnReader reader(bytes);
+  TileWalk(levels, reader).Run();
+  reader.CheckEnd();
+  return levels.Restore();
 }
 
 }  // namespace wayfix

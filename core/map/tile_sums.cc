@@ -2,105 +2,118 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstring>
 
-#include "wayfix/base/compression.h"
-#include "wayfix/map/sight_lines.h"
 #include "wayfix/sweep/host_device.h"
 
 namespace wayfix {
 namespace {
 
-/// Intensity is summed in sixteenths, so that a dim sensor's steps are not lost.
-constexpr double kIntensitySteps = 16;
-
-/// The standard deviation of integers. Their squares are first moved to be about the mean, in
-/// exact modular arithmetic, so that a high altitude costs no precision.
-double Sigma(int64_t count, int64_t sum, uint64_t sum_of_squares) {
-  const int64_t centre = sum / count;
-  const int64_t remainder = sum - centre * count;
-  const uint64_t about_centre =
-      sum_of_squares - static_cast<uint64_t>(centre) * static_cast<uint64_t>(sum + remainder);
-  const double mean = static_cast<double>(remainder) / count;
-  return std::sqrt(std::max(0.0, static_cast<double>(about_centre) / count - mean * mean));
-}
-
-constexpr int kPatchesPerSide = Tile::kSide / SightLines::kPatchCells;
-
-int PatchOf(int offset) {
-  return offset / Tile::kSide / SightLines::kPatchCells * kPatchesPerSide +
-         offset % Tile::kSide / SightLines::kPatchCells;
+/// Of `count` values with about this mean and standard deviation.
+TileSums::Powers PowersOf(uint64_t count, double mean, double sigma) {
+  const TileSums::Powers centred{0, static_cast<uint64_t>(std::llround(count * Square(sigma)))};
+  return centred.Shifted(count, std::llrint(mean));
 }
 
 }  // namespace
 
-TileSums::Moments TileSums::Moments::operator+(const Moments& other) const {
-  return {count + other.count, intensity + other.intensity,
-          intensity_squared + other.intensity_squared, altitude_mm + other.altitude_mm,
-          altitude_squared_mm2 + other.altitude_squared_mm2};
+TileSums::Powers TileSums::Powers::Shifted(uint64_t count, int64_t shift) const {
+  const auto step = static_cast<uint64_t>(shift);
+  return {sum + count * step, sum_of_squares + step * (2 * sum + count * step)};
+}
+
+int64_t TileSums::Powers::WholeMean(uint64_t count) const {
+  return static_cast<int64_t>(sum) / static_cast<int64_t>(count);
+}
+
+double TileSums::Powers::Mean(uint64_t count) const {
+  return static_cast<double>(static_cast<int64_t>(sum)) / count;
+}
+
+/// The squares are first moved to be about the mean, so that a high altitude costs no precision.
+double TileSums::Powers::Sigma(uint64_t count) const {
+  const Powers centred = Shifted(count, -WholeMean(count));
+  const double mean_square = static_cast<double>(centred.sum_of_squares) / count;
+  return std::sqrt(std::max(0.0, mean_square - Square(centred.Mean(count))));
+}
+
+void TileSums::Moments::Add(const Moments& other, uint64_t factor) {
+  count += factor * other.count;
+  intensity.sum += factor * other.intensity.sum;
+  intensity.sum_of_squares += factor * other.intensity.sum_of_squares;
+  altitude_mm.sum += factor * other.altitude_mm.sum;
+  altitude_mm.sum_of_squares += factor * other.altitude_mm.sum_of_squares;
+}
+
+TileSums::TileSums(const Tile& tile) {
+  for (int offset = 0; offset < Tile::kCells; ++offset) {
+    const Cell& cell = tile.cells[offset];
+    if (cell.count == 0) continue;
+    const auto add = [&](bool is_ground, uint64_t count, double altitude_m, double sigma_m) {
+      Filled(2 * offset + (is_ground ? 0 : 1)) = {
+          count,
+          PowersOf(count, kIntensitySteps * cell.intensity, kIntensitySteps * cell.intensity_sigma),
+          PowersOf(count, 1e3 * altitude_m, 1e3 * sigma_m)};
+    };
+    if (!cell.has_ground() || cell.ground_m == cell.altitude_m) {
+      add(cell.has_ground(), cell.count, cell.altitude_m, cell.altitude_sigma_m);
+      continue;
+    }
+    const uint64_t half = (cell.count + 1) / 2;
+    add(true, half, cell.ground_m, 0);
+    add(false, half, 2.0 * cell.altitude_m - cell.ground_m, 0);
+  }
+}
+
+TileSums::Moments& TileSums::Filled(int slot) {
+  if (places_[slot] == 0) {
+    places_[slot] = moments_.size();
+    moments_.emplace_back();
+  }
+  return moments_[places_[slot]];
 }
 
 void TileSums::Add(int offset, float intensity, double altitude_m, bool is_ground) {
-  if (cells_.empty()) {
-    cells_ = Unparked();
-    parked_ = std::string();
+  Filled(2 * offset + (is_ground ? 0 : 1))
+      .Add({1, Powers().Shifted(1, std::llrint(intensity * kIntensitySteps)),
+            Powers().Shifted(1, std::llrint(altitude_m * 1000))});
+}
+
+void TileSums::Combine(const TileSums& other, uint64_t factor) {
+  for (int slot = 0; slot < kSlots; ++slot) {
+    if (other.places_[slot] != 0) Filled(slot).Add(other.At(slot), factor);
   }
-  const auto steps = static_cast<uint64_t>(std::lrint(intensity * kIntensitySteps));
-  const int64_t altitude_mm = std::llrint(altitude_m * 1000);
-  Moments& sums = is_ground ? cells_[offset].ground : cells_[offset].others;
-  sums = sums + Moments{1, steps, steps * steps, altitude_mm,
-                        static_cast<uint64_t>(altitude_mm * altitude_mm)};
-  has_points_ = true;
+  for (int patch = 0; patch < kPatches; ++patch) {
+    votes_[patch].clear += factor * other.votes_[patch].clear;
+    votes_[patch].blocked += factor * other.votes_[patch].blocked;
+  }
 }
 
 void TileSums::Vote(int offset, bool blocked, uint32_t weight) {
-  votes_.resize(Square(kPatchesPerSide));
-  Votes& votes = votes_[PatchOf(offset)];
+  Votes& votes = votes_[Tile::Patch(offset, SightLines::kPatchCells)];
   (blocked ? votes.blocked : votes.clear) += weight;
 }
 
-void TileSums::Park() {
-  if (cells_.empty()) return;
-  parked_ = ZstdCompress(
-      {reinterpret_cast<const char*>(cells_.data()), cells_.size() * sizeof(CellSums)}, 1);
-  parked_.shrink_to_fit();
-  cells_ = std::vector<CellSums>();
-}
-
-std::vector<TileSums::CellSums> TileSums::Unparked() const {
-  if (!cells_.empty()) return cells_;
-  std::vector<CellSums> cells(Tile::kCells);
-  if (!parked_.empty()) {
-    const std::string bytes = ZstdDecompress(parked_, cells.size() * sizeof(CellSums));
-    std::memcpy(cells.data(), bytes.data(), bytes.size());
-  }
-  return cells;
-}
-
-Cell TileSums::StatisticsOf(const Moments& all, const Moments& ground) {
-  if (all.count == 0) return {};
-  const auto count = static_cast<int64_t>(all.count);
-  const auto intensity = static_cast<int64_t>(all.intensity);
-  Cell cell{.count = static_cast<uint16_t>(std::min<int64_t>(count, UINT16_MAX)),
-            .intensity = static_cast<uint8_t>(std::lround(intensity / kIntensitySteps / count)),
-            .intensity_sigma = static_cast<uint8_t>(
-                std::lround(Sigma(count, intensity, all.intensity_squared) / kIntensitySteps)),
-            .altitude_m = static_cast<float>(1e-3 * all.altitude_mm / count),
-            .altitude_sigma_m =
-                static_cast<float>(1e-3 * Sigma(count, all.altitude_mm, all.altitude_squared_mm2))};
-  if (ground.count > 0)
-    cell.ground_m = static_cast<float>(1e-3 * ground.altitude_mm / ground.count);
-  return cell;
-}
-
 Tile TileSums::Statistics() const {
-  const std::vector<CellSums> cells = Unparked();
+  const auto to_byte = [](double steps) {
+    return static_cast<uint8_t>(std::lround(std::min(steps / kIntensitySteps, 255.0)));
+  };
   Tile tile;
   for (int offset = 0; offset < Tile::kCells; ++offset) {
-    const auto& [ground, others] = cells[offset];
-    const Votes votes = votes_.empty() ? Votes{} : votes_[PatchOf(offset)];
+    const Votes& votes = votes_[Tile::Patch(offset, SightLines::kPatchCells)];
     const bool only_traffic = votes.blocked > 0 && votes.clear > votes.blocked;
-    tile.cells[offset] = StatisticsOf(only_traffic ? ground : ground + others, ground);
+    const Moments& ground = At(2 * offset);
+    Moments all = ground;
+    if (!only_traffic) all.Add(At(2 * offset + 1));
+    if (all.count == 0) continue;
+    Cell& cell = tile.cells[offset];
+    cell = {.count = static_cast<uint16_t>(std::min<uint64_t>(all.count, UINT16_MAX)),
+            .intensity = to_byte(all.intensity.Mean(all.count)),
+            .intensity_sigma = to_byte(all.intensity.Sigma(all.count)),
+            .altitude_m = static_cast<float>(1e-3 * all.altitude_mm.Mean(all.count)),
+            .altitude_sigma_m = static_cast<float>(1e-3 * all.altitude_mm.Sigma(all.count))};
+    if (ground.count > 0) {
+      cell.ground_m = static_cast<float>(1e-3 * ground.altitude_mm.Mean(ground.count));
+    }
   }
   return tile;
 }

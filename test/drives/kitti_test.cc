@@ -3,13 +3,15 @@
 #include <fmt/ranges.h>
 #include <gmock/gmock.h>
 
+#include <random>
+
 #include "wayfix/base/file.h"
 #include "wayfix/base/text.h"
 #include "wayfix/io/convert.h"
 #include "wayfix/io/log_reader.h"
 #include "wayfix/io/log_writer.h"
-
 #include "wayfix/program/program.h"
+#include "wayfix/street/old_map.h"
 #include "wayfix/support/files.h"
 
 namespace wayfix::test {
@@ -100,6 +102,33 @@ class Kitti : public ::testing::Test {
     EXPECT_EQ(JsonNumber(score, "share_inside_bound"), 1);
   }
 
+  /// Against the same cells kept to the centimetre and to one level of intensity.
+  void ExpectASmallMapAtLittleCost(double rms_m) {
+    EXPECT_LE(JsonNumber(OutputOf({"map", "info", map, "--json"}), "bytes_per_cell"), 2.0);
+    WriteUnrounded(Map(map), folder / "unrounded");
+    const std::string rounded = std::exchange(map, folder / "unrounded");
+    const double unrounded_rms_m = JsonNumber(Score("lidar,imu"), "horizontal_rms_m");
+    map = rounded;
+    RecordProperty("cost_of_rounding_m", std::to_string(rms_m - unrounded_rms_m));
+    EXPECT_LE(rms_m - unrounded_rms_m, 0.003);
+  }
+
+  /// The sweeps that the map was built from, with each pose moved by up to `error_m` on both axes.
+  ProgramResult BuildFromShakyPoses(double error_m) const {
+    LogReader source(log, {.kinds = {v1::Frame::kSweep}, .sweeps = Slice::Parse(":20")});
+    LogWriter shaky(folder / "shaky.mcap", source.header());
+    std::mt19937 random(1);
+    const auto error = [&] { return error_m * (std::ldexp(random(), -31) - 1); };
+    for (v1::ReferencePose pose : source.ReadReferencePoses()) {
+      *pose.mutable_position() =
+          ToProto(Displace(FromProto(pose.position()), {error(), error(), 0}));
+      shaky.Write(pose);
+    }
+    for (v1::Frame frame; source.Next(frame);) shaky.Write(frame);
+    shaky.Commit();
+    return RunWayfix({"map", "build", folder / "shaky.mcap", "-o", folder / "shaky", "--json"});
+  }
+
   ScratchFolder folder;
   std::string log = folder / "drive.mcap";
   std::string map = folder / "map";
@@ -114,6 +143,7 @@ TEST_F(Kitti, Drive0001) {
     EXPECT_LE(JsonNumber(score, "horizontal_rms_m"), 0.04) << sensors;
     EXPECT_LE(JsonNumber(score, "horizontal_max_m"), 0.10) << sensors;
     EXPECT_EQ(JsonNumber(score, "share_inside_bound"), 1) << sensors;
+    if (sensors == "lidar,imu") ExpectASmallMapAtLittleCost(JsonNumber(score, "horizontal_rms_m"));
   }
   ExpectStartByItself(0.10);
   ExpectRecoveryFromDisplacement();
@@ -136,6 +166,10 @@ TEST_F(Kitti, Drive0009) {
   Prepare("0009");
   EXPECT_LE(JsonNumber(Score("lidar,imu"), "horizontal_rms_m"), 0.10);
   ExpectStartByItself(0.2);
+
+  // 180 km beyond the edge of the zone to the west.
+  OutputOf({"map", "build", log, "-o", map, "--sweeps", "0::2", "--zone", "31N"});
+  EXPECT_LE(JsonNumber(Score("lidar,imu"), "horizontal_rms_m"), 0.10);
 }
 
 TEST_F(Kitti, Drive0060StandsStill) {
@@ -143,6 +177,11 @@ TEST_F(Kitti, Drive0060StandsStill) {
   Prepare("0060");
   EXPECT_LE(JsonNumber(Score("lidar,imu"), "horizontal_max_m"), 0.03);
   ExpectStartByItself(0.03);
+
+  EXPECT_THAT(BuildFromShakyPoses(0).err, ::testing::Not(::testing::HasSubstr("poses")));
+  const ProgramResult shaky = BuildFromShakyPoses(0.2);
+  EXPECT_EQ(shaky.status, 0);
+  EXPECT_THAT(shaky.err, ::testing::HasSubstr("the poses are too poor"));
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #include "wayfix/base/file.h"
+#include "wayfix/map/sums_folder.h"
 #include "wayfix/program/program.h"
 #include "wayfix/support/files.h"
 
@@ -36,6 +37,50 @@ TEST_F(MapCommands, AVersion1MapOpensWhole) {
   const std::string info = OutputOf({"map", "info", stored_map, "--json"});
   EXPECT_EQ(JsonNumber(info, "occupied_cells"), 14761);
   EXPECT_EQ(JsonNumber(info, "ground_cells"), 11604);
+}
+
+TEST_F(MapCommands, AVersion2MapAndItsSumsOpenWhole) {
+  const std::string stored = Fixture("drives/data/map_v2");
+  const std::string info = OutputOf({"map", "info", stored, "--json"});
+  EXPECT_EQ(JsonNumber(info, "occupied_cells"), 3666);
+  EXPECT_EQ(JsonNumber(info, "ground_cells"), 2535);
+  const Tile tile = Map(stored).Load(Map(stored).tiles().begin()->first).value();
+  const Tile exact =
+      SumsFolder::Of(Map(stored))->Load(Map(stored).tiles().begin()->first).Statistics();
+  for (int offset = 0; offset < Tile::kCells; ++offset) {
+    ASSERT_NEAR(tile.cells[offset].altitude_m, exact.cells[offset].altitude_m, 0.031);
+    ASSERT_NEAR(tile.cells[offset].intensity, exact.cells[offset].intensity, 8);
+  }
+
+  // With itself, so that the sums are unpacked.
+  const ProgramResult merged = RunWayfix({"map", "merge", stored, stored, "-o", map});
+  EXPECT_THAT(merged.err, IsEmpty());
+  EXPECT_EQ(JsonNumber(OutputOf({"map", "info", map, "--json"}), "ground_cells"), 2535);
+}
+
+TEST_F(MapCommands, VerifyMeasuresALogAgainstAMap) {
+  const std::string json = OutputOf({"map", "verify", stored_map, log, "--json"});
+  EXPECT_EQ(JsonNumber(json, "matched"), 1);
+  EXPECT_LT(JsonNumber(json, "horizontal_rms_m"), 0.03);
+  const ProgramResult strict =
+      RunWayfix({"map", "verify", stored_map, log, "--set", "map.max_disagreement_m=0.001"});
+  EXPECT_EQ(strict.status, 1);
+  EXPECT_THAT(strict.err, HasSubstr("the poses are too poor"));
+}
+
+TEST_F(MapCommands, MergeAddsADriveToAnOldMap) {
+  OutputOf({"map", "build", log, "-o", folder / "new"});
+  const ProgramResult merged = RunWayfix({"map", "merge", stored_map, folder / "new", "-o", map});
+  EXPECT_THAT(merged.err, HasSubstr("joining its rounded cells"));
+  EXPECT_GT(JsonNumber(OutputOf({"map", "info", map, "--json"}), "occupied_cells"), 14761);
+  EXPECT_LT(JsonNumber(OutputOf({"bench", log, "--map", map, "--json"}), "horizontal_rms_m"), 0.03);
+}
+
+TEST_F(MapCommands, AMapTakesTheZoneThatIsAskedForAndJoinsOnlyItsOwn) {
+  EXPECT_THAT(OutputOf({"map", "build", log, "-o", map, "--zone", "33n"}), HasSubstr("zone 33N"));
+  EXPECT_TRUE(FailsWith(RunWayfix({"map", "merge", stored_map, map, "-o", folder / "joint"}),
+                        "build it again with --zone 32N"));
+  EXPECT_EQ(RunWayfix({"map", "build", log, "-o", map, "--zone", "32U"}).status, 2);
 }
 
 TEST_F(MapCommands, RenderWritesAPictureAndItsWorldFile) {

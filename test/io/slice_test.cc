@@ -7,8 +7,9 @@
 namespace wayfix::test {
 namespace {
 
-std::string SliceOfDigits(std::string_view text) {
-  const Slice slice = Slice::Parse(text);
+std::string SliceOfDigits(std::string_view text, uint64_t skipped = 0, uint64_t stride = 1) {
+  Slice slice = Slice::Parse(text);
+  if (skipped > 0 || stride > 1) slice = slice.Thinned(10, skipped, stride);
   std::string digits;
   for (uint64_t i = 0; i < 10; ++i) {
     if (slice.Contains(i, 10)) digits += std::to_string(i);
@@ -28,6 +29,13 @@ TEST(Slice, TakesWhatPythonTakes) {
   EXPECT_EQ(SliceOfDigits("4"), "4");
   EXPECT_EQ(SliceOfDigits("-1"), "9");
   EXPECT_EQ(SliceOfDigits("-2"), "8");
+}
+
+TEST(Slice, ThinsAsASliceOfASliceDoes) {
+  EXPECT_EQ(SliceOfDigits("1::2", 1, 3), "39");
+  EXPECT_EQ(SliceOfDigits("-6:-1", 2, 1), "678");
+  EXPECT_EQ(SliceOfDigits("1::2", 5, 1), "");
+  EXPECT_EQ(SliceOfDigits("3::9223372036854775807", 0, 4), "3");
 }
 
 TEST(Slice, RefusesWhatIsNone) {

@@ -169,11 +169,11 @@ TEST_P(Agreement, OnRealSweeps) {
   const auto motion_of = [&](const v1::Sweep& sweep) {
     return reference.MotionAt(FromUnixNanoseconds(sweep.time_ns()), 100ms).value();
   };
-  MapBuilder builder;
+  MapWriter writer(scratch / "map");
+  MapBuilder builder(writer);
   v1::Frame frame;
   while (log.Next(frame)) builder.Add(ViewOf(frame.sweep()).value(), motion_of(frame.sweep()), rig);
-  MapWriter writer(scratch / "map");
-  builder.Write(writer);
+  builder.Finish();
 
   Pair pair({}, rig, std::make_shared<Map>(scratch / "map"), Factory());
   log.Select({.kinds = {v1::Frame::kSweep}, .sweeps = Slice::Parse("1:6:2")});

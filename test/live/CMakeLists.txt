@@ -1,8 +1,8 @@
 file(GLOB tests CONFIGURE_DEPENDS *_test.cc)
 wayfix_add_test(live SOURCES ${tests} LINK wayfix::live wayfix::scenario)
 
-# The same tests under ThreadSanitizer, for tools/check_threads.sh. Only tools/live has threads, so
-# only it and the tests are compiled again.
+# The same tests under ThreadSanitizer, for tools/check_threads.sh. Only tools/live shares data between
+# threads under locks of its own, so only it and the tests are compiled again.
 if(NOT WAYFIX_SANITIZERS)
   get_target_property(sources wayfix_live SOURCES)
   list(TRANSFORM sources PREPEND ${PROJECT_SOURCE_DIR}/tools/live/)

@@ -1,1 +1,2 @@
-wayfix_add_test(map SOURCES builder_test.cc files_test.cc render_test.cc LINK wayfix::street PNG::PNG)
+wayfix_add_test(map SOURCES builder_test.cc files_test.cc joining_test.cc render_test.cc
+                LINK wayfix::street PNG::PNG)

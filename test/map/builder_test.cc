@@ -2,7 +2,6 @@
 
 #include <gmock/gmock.h>
 
-#include "wayfix/base/file.h"
 #include "wayfix/street/street.h"
 #include "wayfix/support/errors.h"
 
@@ -11,15 +10,19 @@ namespace {
 
 using ::testing::HasSubstr;
 
+/// From the map's sums, which are not rounded.
 Cell CellOfPlace(const Map& map, const Geodetic& place) {
   const Eigen::Vector2d position_m = map.grid().Project(place).position_m;
   const GridIndex cell = CellAt(position_m.x(), position_m.y());
-  return map.Load(Tile::Holding(cell)).value().cells[Tile::Offset(cell)];
+  return SumsFolder::Of(map)->Load(Tile::Holding(cell)).Statistics().cells[Tile::Offset(cell)];
 }
 
-Map Written(const MapBuilder& builder, const std::filesystem::path& folder) {
+Map MapOf(const std::vector<Cloud>& clouds, const Motion& motion,
+          const std::filesystem::path& folder, const MapOptions& options = {}) {
   MapWriter writer(folder);
-  builder.Write(writer);
+  MapBuilder builder(writer, options);
+  for (const Cloud& cloud : clouds) builder.Add(cloud.view(), motion, {});
+  builder.Finish();
   return Map(folder);
 }
 
@@ -32,12 +35,14 @@ TEST(MapBuilder, ACellHoldsTheStatisticsOfItsPointsAtTheirTruePlace) {
   cloud.Add(30, 40, 1, 30);
   cloud.Add(30, 40, 9, 200);  // Too high.
   cloud.Add(NAN, 0, 0, 0);
-  MapBuilder builder;
+  const ScratchFolder scratch;
+  MapWriter writer(scratch / "map");
+  MapBuilder builder(writer);
   builder.Add(cloud.view(), motion, {});
   EXPECT_EQ(builder.invalid_points(), 1);
+  builder.Finish();
 
-  const ScratchFolder scratch;
-  const Map map = Written(builder, scratch / "map");
+  const Map map(scratch / "map");
   const Cell cell = CellOfPlace(map, Displace(motion.pose.position, {30, 40, 0}));
   EXPECT_EQ(map.grid().epsg_code(), 32632);
   EXPECT_EQ(cell.count, 4);
@@ -59,10 +64,8 @@ TEST(MapBuilder, GroundRunsUnderACarAndIgnoresAStrayReflection) {
   }
   cloud.Add(5, 2.5F, -4, 50);
   const Motion motion{.pose = {{0.5, Radians(9), 100}}};
-  MapBuilder builder;
-  builder.Add(cloud.view(), motion, {});
   const ScratchFolder scratch;
-  const Map map = Written(builder, scratch / "map");
+  const Map map = MapOf({cloud}, motion, scratch / "map");
   const auto at = [&](double x) {
     return CellOfPlace(map, Displace(motion.pose.position, {x, 2.5, 0}));
   };
@@ -90,9 +93,9 @@ TEST(MapBuilder, APassingCarLeavesNoTraceButAParkedOneAndAWallStay) {
   const Motion motion{.pose = {{0.5, Radians(9), 100}}};
   const ScratchFolder scratch;
   const auto cell_at = [&](double x, const MapOptions& options, const std::vector<bool>& cars) {
-    MapBuilder builder(options);
-    for (const bool car : cars) builder.Add(YardWith(car).view(), motion, {});
-    return CellOfPlace(Written(builder, scratch / "map"),
+    std::vector<Cloud> clouds(cars.size());
+    std::ranges::transform(cars, clouds.begin(), YardWith);
+    return CellOfPlace(MapOf(clouds, motion, scratch / "map", options),
                        Displace(motion.pose.position, {x, 2.5, 0}));
   };
   const Cell road = cell_at(8, {}, {true, true, false});
@@ -103,32 +106,30 @@ TEST(MapBuilder, APassingCarLeavesNoTraceButAParkedOneAndAWallStay) {
   EXPECT_NEAR(cell_at(8, {.remove_traffic = false}, {true, true, false}).altitude_m, 100, 0.01);
 }
 
-TEST(MapBuilder, TheOrderOfSweepsChangesNoByte) {
-  const Street street{.points = 3000};
+TEST(MapBuilder, HoldsOnlyTheTilesAroundTheVehicle) {
+  const Street street{.range_m = 10, .points = 100};
   const ScratchFolder scratch;
-  // The trip to 300 m parks the first tiles, and the return brings them back.
-  for (const auto& [name, stops] :
-       {std::pair{"first", std::array{0, 1, 300}}, std::pair{"second", std::array{1, 300, 0}}}) {
-    MapBuilder builder;
-    for (const int east_m : stops) {
-      builder.Add(street.Scan(east_m, east_m).view(), street.MotionAt(east_m), Street::Rig());
-    }
-    EXPECT_EQ(Written(builder, scratch / name).sweeps(), 3);
+  MapWriter writer(scratch / "map");
+  MapBuilder builder(writer, {.remove_traffic = false});
+  for (int east_m = 0; east_m < 1000; east_m += 25) {
+    builder.Add(street.Scan(east_m, 1).view(), street.MotionAt(east_m), Street::Rig());
+    EXPECT_LE(builder.tiles_in_memory(), 8);
   }
-  // The index holds every tile's checksum.
-  EXPECT_EQ(ReadFile(scratch / "first/map.index", 9999),
-            ReadFile(scratch / "second/map.index", 9999));
+  EXPECT_GT(writer.sums().index().tiles.size(), 25);
 }
 
 TEST(MapBuilder, RefusesWhatItCannotMap) {
   const ScratchFolder scratch;
-  MapBuilder builder;
-  builder.Add({}, {.pose = {{0.8, 0.1, 0}}}, {});
-  EXPECT_THAT(ErrorOf([&] { builder.Add({}, {.pose = {{0.8, 2, 0}}}, {}); }),
-              HasSubstr("too far from UTM zone 31"));
-  EXPECT_THAT(ErrorOf([&] { builder.Add({}, {.pose = {{NAN, 0, 0}}}, {}); }),
-              HasSubstr("latitude nan"));
-  EXPECT_THAT(ErrorOf([&] { Written(builder, scratch / "map"); }), HasSubstr("nothing to map"));
+  {
+    MapWriter writer(scratch / "map");
+    MapBuilder builder(writer);
+    builder.Add({}, {.pose = {{0.8, 0.1, 0}}}, {});
+    EXPECT_THAT(ErrorOf([&] { builder.Add({}, {.pose = {{0.8, 2, 0}}}, {}); }),
+                HasSubstr("too far from UTM zone 31"));
+    EXPECT_THAT(ErrorOf([&] { builder.Add({}, {.pose = {{NAN, 0, 0}}}, {}); }),
+                HasSubstr("latitude nan"));
+    EXPECT_THAT(ErrorOf([&] { builder.Finish(); }), HasSubstr("nothing to map"));
+  }
   EXPECT_TRUE(std::filesystem::is_empty(scratch.path()));
 }
 

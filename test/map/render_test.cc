@@ -19,7 +19,7 @@ MapImage RenderCorners(int max_side) {
   north_east.cells.back() = {.count = 1, .intensity = 90};
   writer.Add({10, 20}, south_west);
   writer.Add({11, 22}, north_east);
-  writer.Commit({32, true}, 1, 2);
+  writer.Commit({32, true}, {1, 2});
   return RenderMap(Map(scratch / "map"), MapLayer::kIntensity, max_side, [](double /*share*/) {});
 }
 

@@ -22,7 +22,8 @@ std::shared_ptr<const Map> MapOfScene(sim::DriveOptions options, const MapOption
   options.mapping = true;
   sim::Drive survey(options);
   const LidarRig rig = ToLidarRig(survey.Header().rig()).value();
-  MapBuilder builder(map_options);
+  MapWriter writer(folder);
+  MapBuilder builder(writer, map_options);
   for (v1::Frame frame; survey.Next(frame);) {
     const int64_t time_ns = frame.sweep().time_ns();
     if (gap.Holds(survey.Along(time_ns))) continue;
@@ -32,8 +33,7 @@ std::shared_ptr<const Map> MapOfScene(sim::DriveOptions options, const MapOption
     builder.Add(ViewOf(frame.sweep()).value(),
                 poses.MotionAt(FromUnixNanoseconds(time_ns), Duration(kStepNs)).value(), rig);
   }
-  MapWriter writer(folder);
-  builder.Write(writer);
+  builder.Finish();
   return std::make_shared<Map>(folder);
 }
 

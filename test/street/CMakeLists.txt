@@ -1,1 +1,2 @@
-wayfix_add_module(street SOURCES street.cc PUBLIC wayfix::map wayfix::support)
+wayfix_add_module(street SOURCES old_map.cc street.cc PUBLIC wayfix::map wayfix::support
+                  PRIVATE wayfix::proto)

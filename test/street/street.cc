@@ -94,13 +94,13 @@ Cloud Street::Scan(double east_m, uint32_t seed) const {
 
 StreetMap::StreetMap(Street street, double first_m, double last_m) {
   street.points = static_cast<int>(100 * street.range_m * street.range_m);
-  MapBuilder builder;
+  MapWriter writer(folder());
+  MapBuilder builder(writer);
   for (int stop = 0; first_m + 2 * stop <= last_m; ++stop) {
     const double east_m = first_m + 2 * stop;
     builder.Add(street.Scan(east_m, 1000 + stop).view(), street.MotionAt(east_m), Street::Rig());
   }
-  MapWriter writer(folder());
-  builder.Write(writer);
+  builder.Finish();
   map_ = std::make_shared<Map>(folder());
 }
 

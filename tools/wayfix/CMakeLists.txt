@@ -4,7 +4,7 @@ wayfix_add_module(cli
   SOURCES ${commands}
   PUBLIC wayfix::csv wayfix::cuda wayfix::eval wayfix::fusion wayfix::gnss_io wayfix::io
          wayfix::live wayfix::report wayfix::simd nlohmann_json::nlohmann_json spdlog::spdlog
-  PRIVATE wayfix::foxglove)
+  PRIVATE wayfix::apollo_map wayfix::foxglove)
 
 target_link_libraries(wayfix_cli PUBLIC wayfix::check)
 

@@ -167,6 +167,7 @@ void Bench(const BenchArguments& arguments) {
   MatcherOptions options = LoadConfiguration(arguments.config).lidar;
   options.search.window_cells = arguments.window.value_or(options.search.window_cells);
   options.threads = arguments.threads.value_or(options.threads);
+  options.tiles.read_ahead_s = 0;  // No second thread may run beside the timed one.
   const std::unique_ptr<Matcher> matcher =
       OpenMatcher(arguments.map, options, PosedSweeps(arguments.log, arguments.sweeps).rig(),
                   arguments.backend);

@@ -6,7 +6,7 @@
 #include "wayfix/fusion/options.h"
 #include "wayfix/gnss/rtk_options.h"
 #include "wayfix/lidar/options.h"
-#include "wayfix/map/builder.h"
+#include "wayfix/map/options.h"
 
 namespace wayfix::cli {
 

@@ -2,39 +2,102 @@
 
 #include <spdlog/spdlog.h>
 
+#include "wayfix/base/compression.h"
 #include "wayfix/cli/configuration.h"
+#include "wayfix/cli/map_agreement.h"
+#include "wayfix/cli/map_summary.h"
 #include "wayfix/cli/posed_sweeps.h"
 #include "wayfix/cli/progress.h"
+#include "wayfix/geo/zone_name.h"
 #include "wayfix/map/builder.h"
 
 namespace wayfix::cli {
+namespace {
+
+/// All that decides the map, so that only the same build goes on from a save. It opens every log,
+/// since a fault in the last should not wait for the work on the first.
+std::string DescribeJob(const MapBuildArguments& arguments, const MapOptions& options) {
+  Configuration settings{.map = options};
+  settings.map.sweeps_per_save = MapOptions().sweeps_per_save;
+  std::string job = fmt::format("{} {}\n", Crc32(FormatConfiguration(settings)), arguments.zone);
+  for (const std::string& log : arguments.logs) {
+    const uint64_t size = PosedSweeps(log, arguments.sweeps).in_log();
+    uint32_t chosen = 0;
+    for (uint64_t sweep = 0; sweep < size; ++sweep) {
+      chosen = Crc32(arguments.sweeps.Contains(sweep, size) ? "1" : "0", chosen);
+    }
+    job += fmt::format("{} {} {} {}\n", std::filesystem::canonical(log).string(),
+                       std::filesystem::file_size(log),
+                       std::filesystem::last_write_time(log).time_since_epoch().count(), chosen);
+  }
+  return job;
+}
+
+/// Adds the sweeps from `bookmark` on. It saves now and then, at the end, and when interrupted.
+void AddSweeps(const MapBuildArguments& arguments, int sweeps_per_save, Bookmark bookmark,
+               MapBuilder& builder) {
+  Progress progress("mapping");
+  int unsaved = 0;
+  for (; bookmark.logs_done < arguments.logs.size(); ++bookmark.logs_done) {
+    const std::string& log = arguments.logs[bookmark.logs_done];
+    PosedSweeps sweeps(log, arguments.sweeps);
+    const uint64_t skipped = bookmark.sweeps_done;
+    if (skipped > 0) sweeps.Thin(skipped, 1);
+    while (sweeps.Next()) {
+      try {
+        builder.Add(sweeps.points(), sweeps.motion(), sweeps.rig());
+      } catch (const Error& error) {
+        throw Error("{}: sweep {}: {}", log, sweeps.number(), error.what());
+      }
+      bookmark.sweeps_done = skipped + sweeps.taken();
+      const bool interrupted = WasInterrupted();
+      if (interrupted || ++unsaved % sweeps_per_save == 0) builder.Save(bookmark);
+      if (interrupted) throw Error("interrupted while mapping; the same command goes on from here");
+      progress.Show((bookmark.logs_done + sweeps.share_read()) / arguments.logs.size());
+    }
+    bookmark.sweeps_done = 0;
+  }
+  builder.Save(bookmark);
+}
+
+}  // namespace
 
 void BuildMap(const MapBuildArguments& arguments) {
-  MapBuilder builder(LoadConfiguration(arguments.config).map);
-  // A fault in the last log or in the output should not wait for the work on the first.
-  for (const std::string& log : arguments.logs) PosedSweeps(log, arguments.sweeps).rig();
-  MapWriter writer(arguments.map);
-  {
-    Progress progress("mapping");
-    for (size_t index = 0; index < arguments.logs.size(); ++index) {
-      for (PosedSweeps sweeps(arguments.logs[index], arguments.sweeps); sweeps.Next();) {
-        try {
-          builder.Add(sweeps.points(), sweeps.motion(), sweeps.rig());
-        } catch (const Error& error) {
-          throw Error("{}: {}", arguments.logs[index], error.what());
-        }
-        progress.Update((index + sweeps.share_read()) / arguments.logs.size());
-      }
-    }
+  const Configuration configuration = LoadConfiguration(arguments.config);
+  const MapOptions& options = configuration.map;
+  const std::string job = DescribeJob(arguments, options);
+  MapWriter writer(arguments.map, job);
+  const MapIndex& saved = writer.sums().index();
+  if (!saved.tiles.empty()) {
+    spdlog::info("going on from the {} sweeps of an unfinished build", saved.totals.sweeps);
   }
+  MapBuilder builder(
+      writer, options,
+      arguments.zone.empty() ? std::nullopt : std::optional(ParseZoneName(arguments.zone)));
+  AddSweeps(arguments, options.sweeps_per_save,
+            {job, saved.bookmark.logs_done, saved.bookmark.sweeps_done}, builder);
+  const Agreement agreement = MeasureOwnAgreement(writer, arguments, configuration);
   {
     Progress progress("writing the map");
-    builder.Write(writer, [&](double share_done) { progress.Update(share_done); });
+    builder.Finish([&](double share_done) { progress.Update(share_done); });
   }
-  fmt::print("{}: {} tiles from {} sweeps\n", arguments.map, Map(arguments.map).tiles().size(),
-             builder.sweeps());
+  PrintMapSummary(Map(arguments.map), arguments.json, &agreement);
   if (builder.invalid_points() > 0) {
     spdlog::warn("dropped {} points with a NaN or infinite value", builder.invalid_points());
+  }
+  if (const std::optional<std::string> complaint =
+          agreement.Complaint(options.max_disagreement_m)) {
+    spdlog::warn("{}", *complaint);
+  }
+}
+
+void VerifyMap(const SurveyArguments& arguments) {
+  const Configuration configuration = LoadConfiguration(arguments.config);
+  const auto map = std::make_shared<Map>(arguments.map);
+  const Agreement agreement = MeasureAgreement(map, arguments, configuration.lidar);
+  PrintMapSummary(*map, arguments.json, &agreement);
+  if (const auto complaint = agreement.Complaint(configuration.map.max_disagreement_m)) {
+    throw Error("{}", *complaint);
   }
 }
 

@@ -13,20 +13,20 @@
 namespace wayfix::cli {
 namespace {
 
-struct MapTotals {
+struct CellTotals {
   uint64_t occupied_cells = 0;
   uint64_t ground_cells = 0;
-  uint64_t tile_bytes = 0;
+  uint64_t bytes = 0;  ///< Of the index too.
 };
 
-MapTotals AddUpTiles(const Map& map) {
+CellTotals AddUpTiles(const Map& map) {
   Progress progress("checking the map");
-  MapTotals totals;
+  CellTotals totals{.bytes = std::filesystem::file_size(map.folder() / kIndexFileName)};
   double done = 0;
   for (const auto& [index, entry] : map.tiles()) {
     totals.occupied_cells += entry.occupied_cells;
     totals.ground_cells += std::ranges::count_if(map.Load(index).value().cells, &Cell::has_ground);
-    totals.tile_bytes += entry.file_bytes;
+    totals.bytes += entry.file_bytes;
     progress.Update(++done / map.tiles().size());
   }
   return totals;
@@ -37,16 +37,16 @@ MapTotals AddUpTiles(const Map& map) {
 void PrintMapInfo(const MapInfoArguments& arguments) {
   constexpr double kTileSizeM = Tile::kSide * kCellSizeM;
   const Map map(arguments.map);
-  const MapTotals totals = AddUpTiles(map);
+  const CellTotals totals = AddUpTiles(map);
   const auto [low, high] = map.bounds();
   const Eigen::Vector2d low_m = kTileSizeM * Eigen::Vector2d(low.east, low.north);
   const Eigen::Vector2d high_m = kTileSizeM * Eigen::Vector2d(high.east + 1, high.north + 1);
   const Geodetic centre = map.grid().Unproject((low_m + high_m) / 2, 0);
-  const double bytes_per_cell = totals.tile_bytes / std::max(1.0, 1.0 * totals.occupied_cells);
+  const double bytes_per_cell = totals.bytes / std::max(1.0, 1.0 * totals.occupied_cells);
 
   if (arguments.json) {
     nlohmann::ordered_json json;
-    json["format_version"] = kMapFormatVersion;
+    json["format_version"] = map.index().format_version;
     json["epsg"] = map.grid().epsg_code();
     json["cell_size_m"] = kCellSizeM;
     json["easting_m"] = {low_m.x(), high_m.x()};
@@ -56,7 +56,7 @@ void PrintMapInfo(const MapInfoArguments& arguments) {
     json["tiles"] = map.tiles().size();
     json["occupied_cells"] = totals.occupied_cells;
     json["ground_cells"] = totals.ground_cells;
-    json["bytes"] = totals.tile_bytes;
+    json["bytes"] = totals.bytes;
     json["bytes_per_cell"] = bytes_per_cell;
     json["sweeps"] = map.sweeps();
     json["points"] = map.points();
@@ -71,8 +71,9 @@ void PrintMapInfo(const MapInfoArguments& arguments) {
   fmt::print("cells       {} occupied, {} with ground\n", totals.occupied_cells,
              totals.ground_cells);
   fmt::print("tiles       {}, all intact: {:.2f} MB, {:.2f} bytes a cell\n", map.tiles().size(),
-             totals.tile_bytes / 1e6, bytes_per_cell);
-  fmt::print("built from  {} sweeps, {} points\n", map.sweeps(), map.points());
+             totals.bytes / 1e6, bytes_per_cell);
+  if (map.sweeps() > 0)
+    fmt::print("built from  {} sweeps, {} points\n", map.sweeps(), map.points());
 }
 
 }  // namespace wayfix::cli

@@ -4,6 +4,7 @@
 
 #include "wayfix/base/error.h"
 #include "wayfix/fusion/lidar_input.h"
+#include "wayfix/io/convert.h"
 
 namespace wayfix::cli {
 namespace {
@@ -23,19 +24,36 @@ LidarRig RigOfSweeps(const LogReader& log, const Slice& slice) {
 
 PosedSweeps::PosedSweeps(const std::filesystem::path& path, const Slice& slice)
     : log_(path, {.kinds = {v1::Frame::kSweep}, .sweeps = slice}),
+      slice_(slice),
       rig_(RigOfSweeps(log_, slice)),
-      reference_(log_.ReadReferenceTrajectory()) {}
+      // This keeps no pose, but finds a fault in any.
+      reference_(log_.ReadReferenceTrajectory(Time::max(), Time::min())) {}
+
+void PosedSweeps::Thin(uint64_t skipped, uint64_t stride) {
+  thinned_ = true;
+  log_.Select({.kinds = {v1::Frame::kSweep}, .sweeps = slice_.Thinned(in_log(), skipped, stride)});
+}
+
+std::optional<Motion> PosedSweeps::MotionAt(Time time) {
+  constexpr Duration kSweepPeriod = std::chrono::milliseconds(100);
+  constexpr Duration kHeld = std::chrono::minutes(5);
+  constexpr Duration kMargin = 2 * Trajectory::kMaxGap;
+  if (!reference_start_ || time < *reference_start_ || time > *reference_start_ + kHeld) {
+    reference_start_ = time - kMargin;
+    reference_ = log_.ReadReferenceTrajectory(*reference_start_ - kMargin,
+                                              *reference_start_ + kHeld + kMargin);
+  }
+  return reference_.MotionAt(time, kSweepPeriod);
+}
 
 bool PosedSweeps::Next() {
-  constexpr Duration kSweepPeriod = std::chrono::milliseconds(100);
   while (log_.Next(frame_)) {
     const std::optional<SweepView> points = ViewOf(frame_.sweep());
-    if (!points) {
+    if (!points || !IsValidTime(frame_.sweep().time_ns())) {
       ++malformed_;
       continue;
     }
-    const Time time = FromUnixNanoseconds(frame_.sweep().time_ns());
-    const std::optional<Motion> motion = reference_.MotionAt(time, kSweepPeriod);
+    const std::optional<Motion> motion = MotionAt(FromUnixNanoseconds(frame_.sweep().time_ns()));
     if (!motion) {
       ++without_pose_;
       continue;
@@ -45,6 +63,7 @@ bool PosedSweeps::Next() {
     ++given_;
     return true;
   }
+  if (thinned_) return false;
   const std::string passed_over = fmt::format(
       "{} have no reference pose at their time, and {} are malformed", without_pose_, malformed_);
   if (given_ == 0) throw Error("{}: no sweep can be used: {}", log_.path().string(), passed_over);

@@ -25,8 +25,12 @@ Progress::~Progress() {
 }
 
 void Progress::Update(double share_done) {
-  using namespace std::chrono_literals;
   if (interrupted) throw Error("interrupted while {}", label_);
+  Show(share_done);
+}
+
+void Progress::Show(double share_done) {
+  using namespace std::chrono_literals;
   const Clock::time_point now = Clock::now();
   if (now - last_shown_ < (on_terminal_ ? 200ms : 5000ms) || share_done <= 0) return;
   last_shown_ = now;

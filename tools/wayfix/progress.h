@@ -18,6 +18,9 @@ class Progress {
   /// that unwinding removes partial output.
   void Update(double share_done);
 
+  /// The same for a caller that asks WasInterrupted() itself. It throws nothing.
+  void Show(double share_done);
+
  private:
   using Clock = std::chrono::steady_clock;
 

@@ -5,20 +5,79 @@
 #include "wayfix/cli/flags/flags.h"
 #include "wayfix/cli/flags/shared_flags.h"
 #include "wayfix/cli/map_build.h"
+#include "wayfix/cli/map_import_apollo.h"
 #include "wayfix/cli/map_info.h"
+#include "wayfix/cli/map_merge.h"
 #include "wayfix/cli/map_render.h"
+#include "wayfix/geo/zone_name.h"
 
 namespace wayfix::cli {
 namespace {
 
+void AddZoneOption(CLI::App& command, std::string& zone, const std::string& description) {
+  const auto check = [](const std::string& text) -> std::string {
+    try {
+      ParseZoneName(text);
+      return "";
+    } catch (const Error& error) {
+      return error.what();
+    }
+  };
+  command.add_option("--zone", zone, description)->check(check)->type_name("32N");
+}
+
+void AddMapOutput(CLI::App& command, std::string& map) {
+  command.add_option("-o,--output", map, "The folder to write the map to")->required();
+}
+
+void AddSurveyOptions(CLI::App& command, SurveyArguments& arguments) {
+  command.add_option("LOG", arguments.logs, "Logs with sweeps and reference poses")->required();
+  AddSweepsOption(command, arguments.sweeps);
+  AddConfigOptions(command, arguments.config);
+  command.add_flag("--json", arguments.json, "Print JSON");
+}
+
 void AddMapBuild(CLI::App& map) {
   const auto arguments = std::make_shared<MapBuildArguments>();
   CLI::App& command = *map.add_subcommand("build", "Build a map from sweeps and reference poses");
-  command.add_option("LOG", arguments->logs, "The logs to map")->required();
-  command.add_option("-o,--output", arguments->map, "The folder to write the map to")->required();
-  AddSweepsOption(command, arguments->sweeps);
-  AddConfigOptions(command, arguments->config);
+  AddMapOutput(command, arguments->map);
+  AddZoneOption(command, arguments->zone, "The map's UTM zone; by default the first sweep's");
+  AddSurveyOptions(command, *arguments);
   command.callback([arguments] { BuildMap(*arguments); });
+}
+
+void AddMapVerify(CLI::App& map) {
+  const auto arguments = std::make_shared<SurveyArguments>();
+  CLI::App& command =
+      *map.add_subcommand("verify", "Measure how well logs' poses agree with a map");
+  command.add_option("MAP", arguments->map, "The map's folder")->required();
+  AddSurveyOptions(command, *arguments);
+  command.callback([arguments] { VerifyMap(*arguments); });
+}
+
+void AddMapMerge(CLI::App& map) {
+  const auto arguments = std::make_shared<MapMergeArguments>();
+  CLI::App& command = *map.add_subcommand("merge", "Join maps that were built apart");
+  command.add_option("MAP", arguments->sources, "The maps; one may also be the output")->required();
+  AddMapOutput(command, arguments->map);
+  AddSliceOption(command, "--tiles", arguments->tiles,
+                 "The part to write, as a Python slice of all the maps' tiles, such as 0::8");
+  command.add_flag("--json", arguments->json, "Print JSON");
+  command.callback([arguments] { MergeMaps(*arguments); });
+}
+
+void AddMapImportApollo(CLI::App& map) {
+  const auto arguments = std::make_shared<MapImportApolloArguments>();
+  CLI::App& command = *map.add_subcommand("import-apollo", "Convert one of Apollo's lossy maps");
+  command.add_option("FOLDER", arguments->source, "The folder with config.xml")->required();
+  AddMapOutput(command, arguments->map);
+  AddZoneOption(command, arguments->zone, "The UTM zone to take, if the map has several");
+  command
+      .add_option("--height-offset", arguments->height_offset_m,
+                  "Metres to add to its altitudes, if they are not over the ellipsoid")
+      ->check(CLI::Range(-1e4, 1e4));
+  command.add_flag("--json", arguments->json, "Print JSON");
+  command.callback([arguments] { ImportApolloMap(*arguments); });
 }
 
 void AddMapInfo(CLI::App& map) {
@@ -78,7 +137,10 @@ void AddMapCommands(CLI::App& app) {
   CLI::App& map = *app.add_subcommand("map", "Build and inspect LiDAR maps");
   map.require_subcommand(1);
   AddMapBuild(map);
+  AddMapMerge(map);
+  AddMapImportApollo(map);
   AddMapInfo(map);
+  AddMapVerify(map);
   AddMapRender(map);
   AddBench(app);
 }

@@ -42,18 +42,20 @@ inline void CheckNear(const std::vector<double>& near) {
   throw CLI::ValidationError("--near", "the latitude comes first, from -90 to 90");
 }
 
-inline void AddSweepsOption(CLI::App& command, Slice& sweeps) {
-  const auto parse = [&sweeps](const std::string& text) {
+inline void AddSliceOption(CLI::App& command, const std::string& name, Slice& slice,
+                           const std::string& description) {
+  const auto parse = [name, &slice](const std::string& text) {
     try {
-      sweeps = Slice::Parse(text);
+      slice = Slice::Parse(text);
     } catch (const Error& error) {
-      throw CLI::ValidationError("--sweeps", error.what());
+      throw CLI::ValidationError(name, error.what());
     }
   };
-  command
-      .add_option_function<std::string>("--sweeps", parse,
-                                        "The sweeps to use, as a Python slice such as 1::2")
-      ->type_name("SLICE");
+  command.add_option_function<std::string>(name, parse, description)->type_name("SLICE");
+}
+
+inline void AddSweepsOption(CLI::App& command, Slice& sweeps) {
+  AddSliceOption(command, "--sweeps", sweeps, "The sweeps to use, as a Python slice such as 1::2");
 }
 
 }  // namespace wayfix::cli

@@ -1,0 +1,76 @@
+#include "wayfix/map/merge.h"
+
+#include <algorithm>
+#include <set>
+#include <utility>
+
+#include "wayfix/base/error.h"
+#include "wayfix/geo/zone_name.h"
+
+namespace wayfix {
+
+MapMerger::MapMerger(const std::vector<std::filesystem::path>& folders) {
+  for (const std::filesystem::path& folder : folders) {
+    Map map(folder);
+    const Map& first = sources_.empty() ? map : sources_.front().map;
+    if (map.grid().epsg_code() != first.grid().epsg_code()) {
+      throw Error("{}: is in UTM zone {}, and {} in {}; build it again with --zone {}",
+                  folder.string(), ZoneName(map.grid()), first.folder().string(),
+                  ZoneName(first.grid()), ZoneName(first.grid()));
+    }
+    std::optional<SumsFolder> sums = SumsFolder::Of(map);
+    sources_.push_back({std::move(map), std::move(sums)});
+  }
+}
+
+std::vector<GridIndex> MapMerger::Tiles() const {
+  std::set<GridIndex> tiles;
+  for (const Source& source : sources_) {
+    for (const auto& [index, entry] : source.tiles()) tiles.insert(index);
+  }
+  return {tiles.begin(), tiles.end()};
+}
+
+std::vector<std::filesystem::path> MapMerger::MapsWithoutSums() const {
+  std::vector<std::filesystem::path> folders;
+  for (const Source& source : sources_) {
+    if (!source.sums) folders.push_back(source.map.folder());
+  }
+  return folders;
+}
+
+void MapMerger::WriteTile(GridIndex index, MapWriter& writer) const {
+  const auto has_it = [&](const Source& source) { return source.tiles().contains(index); };
+  const Source& first = *std::ranges::find_if(sources_, has_it);
+  if (first.sums && std::ranges::count_if(sources_, has_it) == 1) {
+    writer.sums().Copy(index, *first.sums);
+    writer.Copy(index, first.map);
+    return;
+  }
+  TileSums sums;
+  for (const Source& source : sources_) {
+    if (!has_it(source)) continue;
+    sums.Add(source.sums ? source.sums->Load(index) : TileSums(source.map.Load(index).value()));
+  }
+  writer.sums().Store(index, sums);
+  writer.Add(index, sums.Statistics());
+}
+
+void MapMerger::Write(const std::vector<GridIndex>& tiles, MapWriter& writer,
+                      const std::function<void(double)>& on_progress) const {
+  double done = 0;
+  for (const GridIndex index : tiles) {
+    WriteTile(index, writer);
+    on_progress(++done / tiles.size());
+  }
+  MapTotals totals;
+  if (!tiles.empty() && tiles.front() == Tiles().front()) {
+    for (const Source& source : sources_) {
+      totals.sweeps += source.map.sweeps();
+      totals.points += source.map.points();
+    }
+  }
+  writer.Commit(sources_.front().map.grid(), totals);
+}
+
+}  // namespace wayfix

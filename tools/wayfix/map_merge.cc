@@ -1,0 +1,32 @@
+#include "wayfix/cli/map_merge.h"
+
+#include <spdlog/spdlog.h>
+
+#include "wayfix/base/error.h"
+#include "wayfix/cli/map_summary.h"
+#include "wayfix/cli/progress.h"
+#include "wayfix/map/merge.h"
+
+namespace wayfix::cli {
+
+void MergeMaps(const MapMergeArguments& arguments) {
+  const MapMerger merger({arguments.sources.begin(), arguments.sources.end()});
+  const std::vector<GridIndex> all = merger.Tiles();
+  std::vector<GridIndex> chosen;
+  for (size_t number = 0; number < all.size(); ++number) {
+    if (arguments.tiles.Contains(number, all.size())) chosen.push_back(all[number]);
+  }
+  if (chosen.empty()) throw Error("--tiles takes none of the maps' {} tiles", all.size());
+  {
+    MapWriter writer(arguments.map);
+    for (const std::filesystem::path& map : merger.MapsWithoutSums()) {
+      spdlog::warn("{}: joining its rounded cells, since {} is not there", map.string(),
+                   SumsPathOf(map).string());
+    }
+    Progress progress("merging");
+    merger.Write(chosen, writer, [&](double share_done) { progress.Update(share_done); });
+  }
+  PrintMapSummary(Map(arguments.map), arguments.json);
+}
+
+}  // namespace wayfix::cli

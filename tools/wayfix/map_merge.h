@@ -1,0 +1,19 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "wayfix/io/slice.h"
+
+namespace wayfix::cli {
+
+struct MapMergeArguments {
+  std::vector<std::string> sources;
+  std::string map;
+  Slice tiles;
+  bool json = false;
+};
+
+void MergeMaps(const MapMergeArguments& arguments);
+
+}  // namespace wayfix::cli
