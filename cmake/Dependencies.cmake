@@ -16,6 +16,11 @@ if(WAYFIX_BUILD_PROGRAM)
   find_package(spdlog 1.9 REQUIRED)
   find_package(CLI11 2 REQUIRED)
   find_package(nlohmann_json 3.10 REQUIRED)
+  # For importing bags, PCD files and calibrations.
+  find_package(BZip2 REQUIRED)
+  pkg_check_modules(Lzf REQUIRED IMPORTED_TARGET liblzf)
+  pkg_check_modules(Sqlite REQUIRED IMPORTED_TARGET sqlite3>=3.31)
+  pkg_check_modules(Yaml REQUIRED IMPORTED_TARGET yaml-0.1)
 endif()
 
 # Only the simulator needs Embree, and a vehicle needs no simulator.

@@ -8,6 +8,11 @@
 #include "wayfix/base/text.h"
 
 namespace wayfix {
+namespace {
+
+bool IsBlank(char letter) { return letter == ' ' || letter == '\t'; }
+
+}  // namespace
 
 void ForEachTableLine(const std::filesystem::path& path,
                       const std::function<void(std::string_view line)>& take) {
@@ -61,6 +66,45 @@ std::vector<std::string> SplitCells(std::string_view line, char separator) {
   for (std::string& cell : cells) cell = std::string(Trim(cell));
   if (separator == ' ') std::erase(cells, "");
   return cells;
+}
+
+std::vector<std::string> SplitNumbers(std::string_view line) {
+  line = Trim(line);
+  bool is_spaced = false;
+  for (size_t i = 1; i + 1 < line.size() && !is_spaced; ++i) {
+    is_spaced = IsBlank(line[i]) && !IsBlank(line[i - 1]) && line[i - 1] != ',' &&
+                line[line.find_first_not_of(" \t", i)] != ',';
+  }
+  const bool has_decimal_commas = line.find(';') != std::string_view::npos ||
+                                  (is_spaced && line.find('.') == std::string_view::npos);
+  std::vector<std::string> cells(1);
+  bool quoted = false;
+  for (const char letter : line) {
+    if (letter == '"') {
+      quoted = !quoted;
+    } else if (letter == ',' && (quoted || has_decimal_commas)) {
+      cells.back().push_back('.');
+    } else if (!IsBlank(letter) && letter != ',' && letter != ';') {
+      cells.back().push_back(letter);
+    } else if (!cells.back().empty()) {
+      cells.emplace_back();
+    }
+  }
+  if (cells.back().empty()) cells.pop_back();
+  return cells;
+}
+
+bool StartsWithNumber(std::string_view line) {
+  const std::vector<std::string> cells = SplitNumbers(line);
+  return !cells.empty() && ParseNumber(cells.front()).has_value();
+}
+
+std::string Printable(std::string_view name) {
+  constexpr size_t kMaxBytes = 256;
+  std::string printable(name.substr(0, kMaxBytes));
+  std::ranges::replace_if(
+      printable, [](unsigned char byte) { return byte < ' ' || byte == 127; }, '?');
+  return printable;
 }
 
 long double CellNumber(std::string cell, char separator, std::string_view name, double min,

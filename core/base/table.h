@@ -25,6 +25,17 @@ char SeparatorOf(std::string_view line);
 /// separator.
 std::vector<std::string> SplitCells(std::string_view line, char separator);
 
+/// The cells of a row of numbers, with points as decimal marks. Semicolons, tabs, spaces or commas
+/// separate them. A comma is a decimal mark in quotes, beside semicolons, and in a row with no
+/// point whose cells are apart by white space.
+std::vector<std::string> SplitNumbers(std::string_view line);
+
+/// Whether a line's first cell is a number, as that of a title, a header or a comment is not.
+bool StartsWithNumber(std::string_view line);
+
+/// For a name from a file that goes into a message: short, and without control characters.
+std::string Printable(std::string_view name);
+
 /// A cell's number. Its decimal mark may be a comma, unless commas separate the cells: "1,234"
 /// could then be either kind. Throws an Error with the column's `name` if it is none, or out of
 /// range. A long double holds today's date to the nanosecond.

@@ -1,12 +1,12 @@
 #include "wayfix/csv/import.h"
 
 #include <algorithm>
-#include <filesystem>
 
 #include "wayfix/base/error.h"
 #include "wayfix/csv/position_reader.h"
 #include "wayfix/csv/sensor_reader.h"
 #include "wayfix/io/convert.h"
+#include "wayfix/io/import_paths.h"
 #include "wayfix/io/log_writer.h"
 
 namespace wayfix::csv {
@@ -14,10 +14,7 @@ namespace {
 
 v1::LogHeader HeaderOf(const Source& source) {
   v1::LogHeader header;
-  header.set_source("CSV file " + std::filesystem::path(source.imu).filename().string());
-  // A Protobuf string must be UTF-8, which a file's name need not be.
-  std::ranges::replace_if(
-      *header.mutable_source(), [](unsigned char byte) { return byte > 127; }, '?');
+  header.set_source("CSV file " + NameForHeader(source.imu));
   v1::Rig& rig = *header.mutable_rig();
   rig.mutable_imu()->set_grade(source.imu_grade == "tactical" ? v1::ImuModel::TACTICAL
                                                               : v1::ImuModel::CONSUMER);
@@ -49,16 +46,16 @@ struct Tables {
   std::vector<TimedRow> wheel;
 };
 
-Tables ReadTables(const Source& source) {
+Tables ReadTables(const Source& source, Remarks& remarks) {
   Tables tables;
   std::optional<Time> first_fix;
-  if (!source.fixes.empty()) {
-    tables.fixes = ReadPositions(source.fixes, source.fixes_clock);
+  if (!source.fixes.path.empty()) {
+    tables.fixes = ReadFixes(source.fixes, remarks);
     first_fix = FromUnixNanoseconds(tables.fixes.front().time_ns());
   }
   tables.imu = ReadImu(source, first_fix);
   if (first_fix) {
-    CheckOverlap(source, tables.imu, source.fixes, *first_fix,
+    CheckOverlap(source, tables.imu, source.fixes.path, *first_fix,
                  FromUnixNanoseconds(tables.fixes.back().time_ns()));
   }
   if (!source.wheel.empty()) {
@@ -73,15 +70,10 @@ Tables ReadTables(const Source& source) {
 
 ImportCounts Import(const Source& source, const std::string& log,
                     const std::function<void(double)>& report) {
-  for (const std::string& input : {source.imu, source.fixes, source.wheel}) {
-    std::error_code missing;
-    if (std::filesystem::equivalent(input, log, missing)) {
-      throw Error("{}: is an input, and would be overwritten", log);
-    }
-  }
-  const Tables tables = ReadTables(source);
-  LogWriter writer(log, HeaderOf(source));
+  RefuseToOverwrite({source.imu, source.fixes.path, source.wheel}, log);
   ImportCounts done;
+  const Tables tables = ReadTables(source, done.remarks);
+  LogWriter writer(log, HeaderOf(source));
   const auto next_of = [](const std::vector<TimedRow>& rows, size_t index) {
     return index < rows.size() ? rows[index].time : Time::max();
   };

@@ -4,6 +4,7 @@
 #include <functional>
 #include <string>
 
+#include "wayfix/base/remarks.h"
 #include "wayfix/csv/source.h"
 
 namespace wayfix::csv {
@@ -12,6 +13,7 @@ struct ImportCounts {
   size_t imu_samples = 0;
   size_t fixes = 0;
   size_t wheel_speeds = 0;
+  Remarks remarks;
 };
 
 /// Writes the files as one log, in which each frame arrives at its own time. `report` gets the

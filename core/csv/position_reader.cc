@@ -8,6 +8,7 @@
 #include "wayfix/base/error.h"
 #include "wayfix/base/table.h"
 #include "wayfix/base/text.h"
+#include "wayfix/csv/nmea_reader.h"
 #include "wayfix/geo/earth.h"
 #include "wayfix/gnss/gps_time.h"
 #include "wayfix/io/convert.h"
@@ -187,7 +188,7 @@ std::vector<v1::GnssFix> ReadPositions(const std::string& path, const std::strin
   std::vector<v1::GnssFix> fixes;
   ForEachTableLine(path, [&](std::string_view line) {
     const char first = line[line.find_first_not_of(" \t\"")];
-    if (first == '$') throw Error("it is NMEA, not an RTKLIB position file");
+    if (first == '$') throw Error("it looks like NMEA, which is read only from a regular file");
     const bool is_row = first >= '0' && first <= '9';
     if (!is_row && (fixes.empty() || first == '%' || first == '#')) {
       ReadPositionComment(line, layout);
@@ -202,6 +203,10 @@ std::vector<v1::GnssFix> ReadPositions(const std::string& path, const std::strin
   if (fixes.empty()) throw Error("{}: has no positions in RTKLIB's layout", path);
   std::ranges::stable_sort(fixes, {}, &v1::GnssFix::time_ns);
   return fixes;
+}
+
+std::vector<v1::GnssFix> ReadFixes(const FixFile& file, Remarks& remarks) {
+  return MayHoldNmea(file.path) ? ReadNmea(file, remarks) : ReadPositions(file.path, file.clock);
 }
 
 }  // namespace wayfix::csv

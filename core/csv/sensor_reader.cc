@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "wayfix/base/error.h"
+#include "wayfix/base/quantile.h"
 #include "wayfix/base/table.h"
 #include "wayfix/geo/angle.h"
 
@@ -13,8 +14,24 @@ namespace {
 
 constexpr double kStandardGravityMps2 = 9.80665;
 
-/// Takes the IMU's axes to right, forward and up.
-Eigen::Matrix3d BodyFromImu(const std::vector<std::string>& axes) {
+/// Times in a larger unit than the stated one crowd together.
+void CheckSampleRate(const Source& source, const std::vector<TimedRow>& rows) {
+  constexpr double kMaxRateHz = 9000;
+  constexpr double kMinRateHz = 0.5;
+  if (rows.size() < 3) return;
+  std::vector<Duration> steps;
+  for (size_t i = 1; i < rows.size(); ++i) {
+    if (rows[i].time > rows[i - 1].time) steps.push_back(rows[i].time - rows[i - 1].time);
+  }
+  const double rate_hz = 1 / ToSeconds(MedianOf(steps));
+  if (rate_hz < kMinRateHz || rate_hz > kMaxRateHz) {
+    throw Error("{}: its samples come at {:.3g} Hz; check --time-unit", source.imu, rate_hz);
+  }
+}
+
+}  // namespace
+
+Eigen::Matrix3d BodyFromAxes(const std::vector<std::string>& axes) {
   constexpr std::array<std::string_view, 6> kDirections{"right", "forward",  "up",
                                                         "left",  "backward", "down"};
   Eigen::Matrix3d rotation = Eigen::Matrix3d::Zero();
@@ -29,8 +46,12 @@ Eigen::Matrix3d BodyFromImu(const std::vector<std::string>& axes) {
   return rotation;
 }
 
-/// A wrong unit or axis still gives a track, so it is caught here by what every drive shares.
-void CheckAgainstGravity(const Source& source, const std::vector<TimedRow>& rows) {
+std::array<double, 2> ImuScales(const std::string& accel_unit, const std::string& gyro_unit) {
+  return {accel_unit == "g" ? kStandardGravityMps2 : 1, gyro_unit == "degps" ? Radians(1) : 1};
+}
+
+void CheckAgainstGravity(const std::string& name, const std::string& axes,
+                         const std::vector<TimedRow>& rows) {
   // Room for a steep road and hard braking, in a recording of any length.
   constexpr double kGravityShare = 0.3;
   constexpr double kMaxTiltDeg = 45;
@@ -44,53 +65,33 @@ void CheckAgainstGravity(const Source& source, const std::vector<TimedRow>& rows
   for (int axis = 0; axis < 3; ++axis) {
     std::ranges::transform(rows, readings.begin(),
                            [axis](const TimedRow& row) { return row.values[axis]; });
-    const auto middle = readings.begin() + std::ssize(readings) / 2;
-    std::nth_element(readings.begin(), middle, readings.end());
-    force_mps2[axis] = *middle;
+    force_mps2[axis] = MedianOf(readings);
   }
   if (std::abs(force_mps2.norm() / kStandardGravityMps2 - 1) > kGravityShare) {
     throw Error(
         "{}: its accelerometers read {:.3g} m/s^2, not gravity's 9.8; check --accel-unit, and "
         "that gravity was not removed",
-        source.imu, force_mps2.norm());
+        name, force_mps2.norm());
   }
   const double tilt_deg = Degrees(std::acos(force_mps2.z() / force_mps2.norm()));
   if (tilt_deg > kMaxTiltDeg) {
-    throw Error("{}: with the axes {} the vehicle leans by {:.0f} degrees; check --axes",
-                source.imu, fmt::join(source.axes, ","), tilt_deg);
+    throw Error(
+        "{}: with the axes {} the vehicle leans by {:.0f} degrees: gravity reads {:.1f} right, "
+        "{:.1f} forward and {:.1f} up; check --axes",
+        name, axes, tilt_deg, force_mps2.x(), force_mps2.y(), force_mps2.z());
   }
   const auto wild = std::ranges::count_if(rows, [](const TimedRow& row) {
     return std::hypot(row.values[3], row.values[4], row.values[5]) > kWildRateRadps;
   });
   if (static_cast<double>(wild) > kMaxWildShare * static_cast<double>(rows.size())) {
-    throw Error("{}: {} of its {} rows turn at over {} rad/s; check --gyro-unit", source.imu, wild,
+    throw Error("{}: {} of its {} samples turn at over {} rad/s; check --gyro-unit", name, wild,
                 rows.size(), kWildRateRadps);
   }
 }
 
-/// Times in a larger unit than the stated one crowd together.
-void CheckSampleRate(const Source& source, const std::vector<TimedRow>& rows) {
-  constexpr double kMaxRateHz = 9000;
-  constexpr double kMinRateHz = 0.5;
-  if (rows.size() < 3) return;
-  std::vector<Duration> steps;
-  for (size_t i = 1; i < rows.size(); ++i) {
-    if (rows[i].time > rows[i - 1].time) steps.push_back(rows[i].time - rows[i - 1].time);
-  }
-  const auto middle = steps.begin() + std::ssize(steps) / 2;
-  std::nth_element(steps.begin(), middle, steps.end());
-  const double rate_hz = 1 / ToSeconds(*middle);
-  if (rate_hz < kMinRateHz || rate_hz > kMaxRateHz) {
-    throw Error("{}: its samples come at {:.3g} Hz; check --time-unit", source.imu, rate_hz);
-  }
-}
-
-}  // namespace
-
 std::vector<TimedRow> ReadImu(const Source& source, std::optional<Time> near) {
-  const Eigen::Matrix3d body_from_imu = BodyFromImu(source.axes);
-  const std::array<double, 2> scales{source.accel_unit == "g" ? kStandardGravityMps2 : 1,
-                                     source.gyro_unit == "degps" ? Radians(1) : 1};
+  const Eigen::Matrix3d body_from_imu = BodyFromAxes(source.axes);
+  const std::array<double, 2> scales = ImuScales(source.accel_unit, source.gyro_unit);
   std::vector<TimedRow> rows = ReadTimeSeries(source.imu, source.columns, source.clock, near);
   for (TimedRow& row : rows) {
     for (size_t triad = 0; triad < scales.size(); ++triad) {
@@ -99,7 +100,7 @@ std::vector<TimedRow> ReadImu(const Source& source, std::optional<Time> near) {
       std::copy_n(reading.data(), 3, values);
     }
   }
-  CheckAgainstGravity(source, rows);
+  CheckAgainstGravity(source.imu, fmt::format("{}", fmt::join(source.axes, ",")), rows);
   CheckSampleRate(source, rows);
   return rows;
 }

@@ -20,6 +20,18 @@ struct Clock {
   double offset_s = 0;
 };
 
+/// An RTKLIB position file, or NMEA.
+struct FixFile {
+  /// Empty for none.
+  std::string path;
+  /// "gpst" or "utc", for a position file with no header.
+  std::string clock;
+  /// YYYY-MM-DD, for NMEA that has no date.
+  std::string date;
+  /// The geoid's height over the ellipsoid, for NMEA that does not give it.
+  std::optional<double> geoid_separation_m;
+};
+
 struct Source {
   std::string imu;
   /// The header's names for the time, the three forces and the three rates.
@@ -35,10 +47,7 @@ struct Source {
   /// "tactical" or "consumer".
   std::string imu_grade = "consumer";
 
-  /// An RTKLIB position file. Empty for none.
-  std::string fixes;
-  /// "gpst" or "utc", for a position file with no header.
-  std::string fixes_clock;
+  FixFile fixes;
   /// From the IMU to the antenna: right, forward and up.
   std::array<double, 3> lever_arm_m{};
 

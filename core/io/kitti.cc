@@ -7,6 +7,7 @@
 
 #include "wayfix/base/error.h"
 #include "wayfix/base/file.h"
+#include "wayfix/base/quantile.h"
 #include "wayfix/io/convert.h"
 #include "wayfix/io/kitti_text.h"
 #include "wayfix/io/log_writer.h"
@@ -35,6 +36,7 @@ struct Recorded {
   Time arrival;
   fs::path path;
   std::optional<SweepTimes> sweep;  // An OXTS record if absent.
+  bool is_due_as_fix = true;
 };
 
 /// The numbered files that go with the lines of a sensor's timestamps.txt.
@@ -52,8 +54,10 @@ std::vector<fs::path> DataFiles(const fs::path& sensor, std::string_view extensi
   if (files.size() == count) return files;
 
   if (files.empty()) {
-    throw Error("{}: holds no {} files; use the drive's synced (_sync) download", folder.string(),
-                extension);
+    throw Error(
+        "{}: holds no {} files; use the drive's synced (_sync) download, with --oxts for this "
+        "one's 100 Hz records",
+        folder.string(), extension);
   }
   for (size_t number = 0; files.size() < count && number < count; ++number) {
     const fs::path expected = folder / fmt::format("{:010}{}", number, extension);
@@ -66,10 +70,44 @@ std::vector<fs::path> DataFiles(const fs::path& sensor, std::string_view extensi
               (sensor / "timestamps.txt").string(), count, files.size());
 }
 
-void ListOxtsRecords(const fs::path& sensor, std::vector<Recorded>& all) {
+/// At 100 Hz the recorder now and then lost some records, and wrote others several times over. The
+/// times that they carry are right.
+std::vector<Recorded> ListOxtsRecords(const fs::path& sensor, Remarks& remarks) {
+  constexpr Duration kFixStep = std::chrono::milliseconds(95);
   const std::vector<Time> times = ReadTimestamps(sensor / "timestamps.txt");
   const std::vector<fs::path> files = DataFiles(sensor, ".txt", times.size());
-  for (size_t i = 0; i < files.size(); ++i) all.push_back({times[i], files[i], std::nullopt});
+  std::vector<Recorded> records;
+  records.reserve(files.size());
+  for (size_t i = 0; i < files.size(); ++i) records.push_back({times[i], files[i], std::nullopt});
+  std::ranges::stable_sort(records, {}, &Recorded::arrival);
+  if (records.size() < 2) return records;
+
+  std::vector<Duration> steps;
+  for (size_t i = 1; i < records.size(); ++i) {
+    steps.push_back(records[i].arrival - records[i - 1].arrival);
+  }
+  const Duration period = MedianOf(steps);
+  // A copy's time is that of its original, but for the jitter of the recorder's clock.
+  const auto copies = std::ranges::unique(records, [&](const Recorded& kept, const Recorded& next) {
+    return next.arrival - kept.arrival <= period / 4;
+  });
+  if (!copies.empty()) {
+    remarks.warnings.push_back(
+        fmt::format("left out {} OXTS records that repeat another's time", copies.size()));
+  }
+  records.erase(copies.begin(), copies.end());
+  if (const auto gaps =
+          std::ranges::count_if(steps, [&](Duration step) { return step / 2 > period; })) {
+    remarks.warnings.push_back(fmt::format("the OXTS records have {} gaps, the longest of {:.2f} s",
+                                           gaps, ToSeconds(std::ranges::max(steps))));
+  }
+  // The positions of a GNSS/INS at 100 Hz are no more news than a tenth of them.
+  Time due = records.front().arrival;
+  for (Recorded& record : records) {
+    record.is_due_as_fix = period > kFixStep / 2 || record.arrival >= due;
+    if (record.is_due_as_fix) due = record.arrival + kFixStep;
+  }
+  return records;
 }
 
 /// Reads the times at which sweeps start or end. `sign` is -1 for those before `middles`.
@@ -98,7 +136,7 @@ void ListSweeps(const fs::path& sensor, std::vector<Recorded>& all) {
   }
 }
 
-v1::LogHeader MakeHeader(const fs::path& drive) {
+v1::Transform FindLidarMount(const fs::path& drive) {
   // Not drive / "..", which leaves the date's folder if the drive is a link.
   fs::path folder = fs::absolute(drive).lexically_normal();
   if (!folder.has_filename()) folder = folder.parent_path();
@@ -107,15 +145,21 @@ v1::LogHeader MakeHeader(const fs::path& drive) {
   if (!fs::exists(calibration) && fs::exists(beside_target)) calibration = beside_target;
   const Eigen::Isometry3d T_body_lidar = ReadLidarMount(calibration);
 
+  v1::Transform mount;
+  *mount.mutable_translation_m() = ToProto(Eigen::Vector3d(T_body_lidar.translation()));
+  *mount.mutable_rotation() = ToProto(Eigen::Quaterniond(T_body_lidar.linear()).normalized());
+  return mount;
+}
+
+v1::LogHeader MakeHeader(const fs::path& drive, bool has_lidar) {
   v1::LogHeader header;
   header.set_source("KITTI raw data (Geiger, Lenz, Stiller and Urtasun, 2013)");
   header.set_fixes_repeat_reference(true);
   v1::Rig& rig = *header.mutable_rig();
-  *rig.mutable_t_body_lidar()->mutable_translation_m() =
-      ToProto(Eigen::Vector3d(T_body_lidar.translation()));
-  *rig.mutable_t_body_lidar()->mutable_rotation() =
-      ToProto(Eigen::Quaterniond(T_body_lidar.linear()).normalized());
-  rig.set_intensity_full_scale(1);
+  if (has_lidar) {
+    *rig.mutable_t_body_lidar() = FindLidarMount(drive);
+    rig.set_intensity_full_scale(1);
+  }
   rig.set_body_height_m(kImuHeightM);
   rig.mutable_imu()->set_grade(v1::ImuModel::TACTICAL);
   return header;
@@ -194,7 +238,8 @@ v1::Frame FixFrame(const Oxts& oxts, int64_t time_ns) {
   return frame;
 }
 
-void ImportOxtsRecord(const Recorded& recorded, LogWriter& writer, ImportCounts& counts) {
+/// Returns false for a record that KITTI interpolated over an outage.
+bool ImportOxtsRecord(const Recorded& recorded, LogWriter& writer, ImportCounts& counts) {
   const Oxts oxts = ReadOxts(recorded.path);
   const int64_t time_ns = ToUnixNanoseconds(recorded.arrival);
 
@@ -218,38 +263,60 @@ void ImportOxtsRecord(const Recorded& recorded, LogWriter& writer, ImportCounts&
   writer.Write(frame);
   ++counts.oxts_records;
 
-  if (oxts.position_mode < 0) return;
-  writer.Write(FixFrame(oxts, time_ns));
-  ++counts.fixes;
+  if (oxts.position_mode < 0) return false;
+  if (recorded.is_due_as_fix) {
+    writer.Write(FixFrame(oxts, time_ns));
+    ++counts.fixes;
+  }
+  return true;
 }
 
 }  // namespace
 
 ImportCounts Import(const fs::path& drive, const fs::path& log,
-                    const std::function<void(double)>& report_progress) {
+                    const std::function<void(double)>& report_progress, const fs::path& oxts) {
   std::error_code ignored;
   if (!fs::exists(drive, ignored)) throw Error("{}: no such folder", drive.string());
   if (!fs::is_directory(drive / "oxts", ignored)) {
     throw Error("{}: is no KITTI raw drive: it has no oxts folder", drive.string());
   }
-  std::vector<Recorded> all;
-  ListOxtsRecords(drive / "oxts", all);
-  ListSweeps(drive / "velodyne_points", all);
+  fs::path records = oxts.empty() ? drive : oxts;
+  if (fs::is_directory(records / "oxts", ignored)) records /= "oxts";
+  ImportCounts counts;
+  std::vector<Recorded> all = ListOxtsRecords(records, counts.remarks);
+  const bool has_lidar = fs::exists(drive / "velodyne_points", ignored);
+  if (has_lidar) {
+    const Time first = all.front().arrival;
+    const Time last = all.back().arrival;
+    ListSweeps(drive / "velodyne_points", all);
+    const auto is_covered = [&](const Recorded& recorded) {
+      return recorded.sweep && recorded.sweep->end >= first && recorded.sweep->start <= last;
+    };
+    if (!oxts.empty() && std::ranges::none_of(all, is_covered)) {
+      throw Error("{}: shares no time with the sweeps of {}", oxts.string(), drive.string());
+    }
+  } else {
+    counts.remarks.warnings.emplace_back("the drive has no velodyne_points, and the log no sweeps");
+  }
   std::ranges::stable_sort(all, {}, &Recorded::arrival);
 
-  LogWriter writer(log, MakeHeader(drive));
-  ImportCounts counts;
+  LogWriter writer(log, MakeHeader(drive, has_lidar));
+  size_t interpolated = 0;
   v1::Frame sweep_frame;  // Keeps its arrays' memory from sweep to sweep.
   for (size_t i = 0; i < all.size(); ++i) {
     report_progress(static_cast<double>(i) / static_cast<double>(all.size()));
     if (all[i].sweep) {
       ReadSweep(all[i].path, *all[i].sweep, *sweep_frame.mutable_sweep(), counts);
       writer.Write(sweep_frame);
-    } else {
-      ImportOxtsRecord(all[i], writer, counts);
+    } else if (!ImportOxtsRecord(all[i], writer, counts)) {
+      ++interpolated;
     }
   }
   writer.Commit();
+  if (interpolated > 0) {
+    counts.remarks.warnings.push_back(fmt::format(
+        "{} OXTS records are KITTI's interpolation over an outage, and give no fix", interpolated));
+  }
   return counts;
 }
 

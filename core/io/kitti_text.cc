@@ -1,9 +1,11 @@
 #include "wayfix/io/kitti_text.h"
 
 #include <algorithm>
+#include <iterator>
 #include <string>
 
 #include "wayfix/base/error.h"
+#include "wayfix/base/table.h"
 #include "wayfix/base/text.h"
 #include "wayfix/geo/angle.h"
 #include "wayfix/geo/rotation.h"
@@ -12,8 +14,6 @@ namespace wayfix::kitti {
 namespace {
 
 constexpr size_t kMaxRecordFileBytes = size_t{1} << 16;
-/// Over two million records.
-constexpr size_t kMaxTimestampFileBytes = size_t{1} << 26;
 
 /// The places of the values in an OXTS record, from KITTI's dataformat.txt.
 enum OxtsField : size_t {
@@ -41,11 +41,14 @@ Eigen::Vector3d BodyFromKittiAxes(const Eigen::Vector3d& forward_left_up) {
 
 /// Reads exactly `count` numbers. `what` names them in an Error.
 std::vector<double> ParseNumbers(const std::filesystem::path& path, std::string_view what,
-                                 std::string text, size_t count) {
-  for (const char separator : {'\t', '\n', ',', ';'}) std::ranges::replace(text, separator, ' ');
+                                 std::string_view text, size_t count) {
+  std::vector<std::string> words;
+  for (const std::string_view line : Split(text, '\n')) {
+    const bool is_title = words.empty() && !StartsWithNumber(line);
+    if (!is_title) std::ranges::move(SplitNumbers(line), std::back_inserter(words));
+  }
   std::vector<double> numbers;
-  for (const std::string_view word : Split(text, ' ')) {
-    if (word.empty()) continue;
+  for (const std::string& word : words) {
     const std::optional<double> number = ParseNumber(word);
     if (!number) {
       throw Error("{}: value {} of {} is not a finite number", path.string(), numbers.size() + 1,
@@ -66,7 +69,8 @@ std::optional<Time> ParseTimestamp(std::string_view text) {
   if (text.size() < kWholeSecondsLength || text.size() > kPattern.size()) return std::nullopt;
   std::string full(text);
   full.append(kPattern.substr(text.size()));
-  if (full[10] == 'T') full[10] = ' ';
+  if (full[10] == 'T' || full[10] == 't') full[10] = ' ';
+  if (full[kWholeSecondsLength] == ',') full[kWholeSecondsLength] = '.';
   for (size_t i = 0; i < full.size(); ++i) {
     const bool is_digit = full[i] >= '0' && full[i] <= '9';
     if (kPattern[i] == '0' ? !is_digit : full[i] != kPattern[i]) return std::nullopt;
@@ -88,8 +92,8 @@ std::vector<double> CalibrationEntry(const std::filesystem::path& path, std::str
                                      std::string_view key, size_t count) {
   for (const std::string_view line : Split(text, '\n')) {
     const size_t colon = line.find(':');
-    if (colon != std::string_view::npos && Trim(line.substr(0, colon)) == key) {
-      return ParseNumbers(path, key, std::string(line.substr(colon + 1)), count);
+    if (colon != std::string_view::npos && Lowered(Trim(line.substr(0, colon))) == Lowered(key)) {
+      return ParseNumbers(path, key, line.substr(colon + 1), count);
     }
   }
   throw Error("{}: is no KITTI calibration: the line '{}:' is missing", path.string(), key);
@@ -123,21 +127,17 @@ Oxts ReadOxts(const std::filesystem::path& path) {
 }
 
 std::vector<Time> ReadTimestamps(const std::filesystem::path& path) {
-  const std::string text = ReadTextFile(path, kMaxTimestampFileBytes);
   std::vector<Time> times;
-  size_t line_number = 0;
-  for (std::string_view rest = text; !rest.empty();) {
-    const std::string_view line = rest.substr(0, rest.find('\n'));
-    rest.remove_prefix(std::min(line.size() + 1, rest.size()));
-    ++line_number;
-    if (Trim(line).empty()) continue;
-    const std::optional<Time> time = ParseTimestamp(Trim(line));
-    if (!time) {
-      throw Error("{}: line {} is not a time such as 2011-09-26 13:02:25.964389445", path.string(),
-                  line_number);
-    }
+  ForEachTableLine(path, [&times](std::string_view line) {
+    constexpr std::string_view kPadding = ",;\t \"\x1a";
+    line.remove_prefix(line.find_first_not_of(kPadding));
+    line.remove_suffix(line.size() - 1 - line.find_last_not_of(kPadding));
+    const bool is_title = times.empty() && (line.front() < '0' || line.front() > '9');
+    if (is_title || line.starts_with('#')) return;
+    const std::optional<Time> time = ParseTimestamp(line);
+    if (!time) throw Error("it is not a time such as 2011-09-26 13:02:25.964389445");
     times.push_back(*time);
-  }
+  });
   if (times.empty()) throw Error("{}: holds no times", path.string());
   return times;
 }

@@ -2,7 +2,10 @@
 
 #include <gmock/gmock.h>
 
+#include <algorithm>
+
 #include "wayfix/base/file.h"
+#include "wayfix/base/table.h"
 #include "wayfix/geo/rotation.h"
 #include "wayfix/io/convert.h"
 #include "wayfix/io/log_reader.h"
@@ -98,6 +101,40 @@ TEST_F(KittiImport, PassesOverASweepThatKittiLost) {
   EXPECT_EQ(Import().sweeps, 2);
   EXPECT_EQ(Frames().back().sweep().time_ns(), kNoonNs + 300'000'000);
   EXPECT_EQ(Frames().back().sweep().x_m(1), 12);
+}
+
+TEST_F(KittiImport, ReadsTextAsEditorsAndSpreadsheetsSaveIt) {
+  Import();
+  const std::string plain = ReadFile(folder / "log", 1 << 20);
+  for (const char* name :
+       {"calib_imu_to_velo.txt", "drive/oxts/timestamps.txt", "drive/oxts/data/0000000001.txt"}) {
+    std::string text = Lowered(ReadFile(folder / "in" / name, 1000));
+    std::ranges::replace(text, '.', ',');
+    if (std::string_view(name).ends_with("1.txt")) std::ranges::replace(text, ' ', ';');
+    WriteFile(folder / "in" / name,
+              "\xEF\xBB\xBF"
+              "Drive 7, Tuesday\r\n\r\n" +
+                  text + "\r\n;;\r\n");
+  }
+  Import();
+  EXPECT_TRUE(ReadFile(folder / "log", 1 << 20) == plain);
+}
+
+TEST_F(KittiImport, TakesOtherOxtsRecordsInTheOrderOfTheirTimes) {
+  fs::copy(folder / "in/drive/oxts", folder / "oxts", fs::copy_options::recursive);
+  const auto import = [&](const std::string& times) {
+    WriteFile(folder / "oxts/timestamps.txt", times);
+    return kitti::Import(folder / "in/drive", folder / "log", [](double) {}, folder.path());
+  };
+  const kitti::ImportCounts counts =
+      import("2020-02-29 12:00:00.13\n2020-02-29 12:00:00.12\n2020-02-29 12:00:00.1301\n");
+  EXPECT_EQ(counts.sweeps, 3);
+  EXPECT_EQ(counts.oxts_records, 2);
+  EXPECT_EQ(counts.fixes, 1) << "fixes are thinned to 10 Hz";
+  EXPECT_EQ(Frames()[0].imu().time_ns(), kNoonNs - 1 + 120'000'000);
+  EXPECT_THAT(
+      ErrorOf([&] { import("2020-02-29 13:00:00\n2020-02-29 13:00:01\n2020-02-29 13:00:02"); }),
+      ::testing::HasSubstr("shares no time"));
 }
 
 TEST_F(KittiImport, NamesAnyFileThatIsMissingEmptyCutOrForeign) {

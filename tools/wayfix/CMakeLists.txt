@@ -6,7 +6,7 @@ wayfix_add_module(cli
          wayfix::live wayfix::report wayfix::simd nlohmann_json::nlohmann_json spdlog::spdlog
   PRIVATE wayfix::apollo_map wayfix::foxglove)
 
-target_link_libraries(wayfix_cli PUBLIC wayfix::check)
+target_link_libraries(wayfix_cli PUBLIC wayfix::check wayfix::importer)
 
 if(WAYFIX_HAVE_SIMULATOR)
   target_link_libraries(wayfix_cli PRIVATE wayfix::sim)

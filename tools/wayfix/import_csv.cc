@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "wayfix/cli/import_remarks.h"
 #include "wayfix/cli/progress.h"
 #include "wayfix/csv/import.h"
 
@@ -16,6 +17,7 @@ void ImportCsv(const ImportCsvArguments& arguments) {
   }
   fmt::print("{}: {} IMU samples, {} GNSS fixes, {} wheel speeds\n", arguments.log,
              counts.imu_samples, counts.fixes, counts.wheel_speeds);
+  PrintRemarks(counts.remarks);
 }
 
 }  // namespace wayfix::cli

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <spdlog/spdlog.h>
 
+#include "wayfix/cli/import_remarks.h"
 #include "wayfix/cli/progress.h"
 #include "wayfix/io/kitti.h"
 
@@ -12,8 +13,9 @@ void ImportKitti(const ImportKittiArguments& arguments) {
   kitti::ImportCounts counts;
   {
     Progress progress("importing");
-    counts = kitti::Import(arguments.drive, arguments.log,
-                           [&](double share_done) { progress.Update(share_done); });
+    counts = kitti::Import(
+        arguments.drive, arguments.log, [&](double share_done) { progress.Update(share_done); },
+        arguments.oxts);
   }
   fmt::print("{}: {} sweeps of {} points, {} IMU samples, {} GNSS fixes, {} reference poses\n",
              arguments.log, counts.sweeps, counts.points, counts.oxts_records, counts.fixes,
@@ -21,10 +23,7 @@ void ImportKitti(const ImportKittiArguments& arguments) {
   if (counts.invalid_points > 0) {
     spdlog::warn("dropped {} points with a NaN or infinite value", counts.invalid_points);
   }
-  if (counts.fixes < counts.oxts_records) {
-    spdlog::warn("{} OXTS records are KITTI's interpolation over an outage, and give no fix",
-                 counts.oxts_records - counts.fixes);
-  }
+  PrintRemarks(counts.remarks);
   spdlog::info(
       "KITTI's GNSS fixes are the same solution as its reference: a run with GNSS shows that it "
       "works, not how accurate it is");

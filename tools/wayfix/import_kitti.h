@@ -6,6 +6,8 @@ namespace wayfix::cli {
 
 struct ImportKittiArguments {
   std::string drive;
+  /// Another folder of OXTS records than the drive's own. Empty for none.
+  std::string oxts;
   std::string log;
 };
 

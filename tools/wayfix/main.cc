@@ -21,7 +21,8 @@ int Run(int argc, char** argv) {
   app.require_subcommand(1);
   CLI::App& import = *app.add_subcommand("import", "Turn a recording into a log");
   import.require_subcommand(1);
-  AddRunCommands(app, import);
+  AddImportCommands(import);
+  AddRunCommands(app);
   AddCheckCommands(app);
   AddMapCommands(app);
   AddGnssCommands(app, import);

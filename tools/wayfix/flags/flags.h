@@ -7,7 +7,8 @@
 
 namespace wayfix::cli {
 
-void AddRunCommands(CLI::App& app, CLI::App& import);
+void AddImportCommands(CLI::App& import);
+void AddRunCommands(CLI::App& app);
 void AddCheckCommands(CLI::App& app);
 void AddMapCommands(CLI::App& app);
 void AddLiveCommands(CLI::App& app);

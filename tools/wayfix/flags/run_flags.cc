@@ -1,80 +1,14 @@
 #include <algorithm>
-#include <cmath>
 #include <memory>
 
 #include "wayfix/cli/eval.h"
 #include "wayfix/cli/flags/flags.h"
 #include "wayfix/cli/flags/shared_flags.h"
-#include "wayfix/cli/import_csv.h"
-#include "wayfix/cli/import_kitti.h"
 #include "wayfix/cli/localize.h"
 #include "wayfix/cli/report.h"
 
 namespace wayfix::cli {
 namespace {
-
-void AddImportKitti(CLI::App& import) {
-  const auto arguments = std::make_shared<ImportKittiArguments>();
-  CLI::App& command = *import.add_subcommand("kitti", "Import a drive of KITTI's raw data");
-  command.add_option("DRIVE", arguments->drive, "The drive's folder; the calibration is beside it")
-      ->required();
-  command.add_option("-o,--output", arguments->log, "The log to write")->required();
-  command.callback([arguments] { ImportKitti(*arguments); });
-}
-
-void AddChoice(CLI::App& command, const std::string& name, std::string& value,
-               const std::vector<std::string>& choices, const std::string& help) {
-  command.add_option(name, value, help)->check(CLI::IsMember(choices))->capture_default_str();
-}
-
-void AddCsvTableOptions(CLI::App& command, csv::Source& source) {
-  command.add_option("--columns", source.columns, "The header's names for time,ax,ay,az,gx,gy,gz")
-      ->delimiter(',')
-      ->expected(7);
-  command
-      .add_option("--axes", source.axes, "Where x,y,z point: right|left, forward|backward, up|down")
-      ->delimiter(',')
-      ->expected(3)
-      ->capture_default_str();
-  AddChoice(command, "--accel-unit", source.accel_unit, {"mps2", "g"}, "Of ax, ay and az");
-  AddChoice(command, "--gyro-unit", source.gyro_unit, {"radps", "degps"}, "Of gx, gy and gz");
-  AddChoice(
-      command, "--clock", source.clock.scale, {"unix", "gps", "gps-week"},
-      "The tables count from 1970 in UTC, from 1980 in GPS time, or from the GPS week's start");
-  AddChoice(command, "--time-unit", source.clock.unit, {"s", "ms", "us", "ns"}, "Of those times");
-  command
-      .add_option("--gps-week", source.clock.gps_week, "For gps-week; by default that of the fixes")
-      ->check(CLI::Range(0, 7000));
-  command.add_option("--time-offset", source.clock.offset_s, "Seconds to add to those times");
-}
-
-void AddImportCsv(CLI::App& import) {
-  const auto arguments = std::make_shared<ImportCsvArguments>();
-  csv::Source& source = arguments->source;
-  CLI::App& command = *import.add_subcommand("csv", "Import an IMU's table, with GNSS positions");
-  command.add_option("--imu", source.imu, "A table of time,ax,ay,az,gx,gy,gz")
-      ->type_name("FILE")
-      ->required();
-  command.add_option("--fixes", source.fixes, "An RTKLIB position file")->type_name("FILE");
-  command.add_option("--wheel", source.wheel, "A table of time,speed, in m/s")->type_name("FILE");
-  command.add_option("-o,--output", arguments->log, "The log to write")->required();
-  AddChoice(command, "--imu-grade", source.imu_grade, {"tactical", "consumer"}, "How good it is");
-  AddCsvTableOptions(command, source);
-  AddChoice(command, "--fixes-clock", source.fixes_clock, {"gpst", "utc"},
-            "For a position file with no header");
-  command.add_option("--lever-arm", source.lever_arm_m, "From the IMU to the antenna, in metres")
-      ->delimiter(',')
-      ->type_name("RIGHT,FORWARD,UP");
-  command.add_option("--wheel-position", source.wheel_position_m, "From the IMU to the rear axle")
-      ->delimiter(',')
-      ->type_name("RIGHT,FORWARD,UP");
-  command.callback([arguments] {
-    // Enough to take a clock that counts from switch-on to any date.
-    const bool sensible = std::abs(arguments->source.clock.offset_s) <= 2.5e9;  // False for NaN.
-    if (!sensible) throw CLI::ValidationError("--time-offset", "must be within 2.5e9 s");
-    ImportCsv(*arguments);
-  });
-}
 
 void CheckSensorList(const LocalizeArguments& arguments) {
   if (arguments.sensors.empty()) return;
@@ -150,9 +84,7 @@ void AddConfig(CLI::App& app) {
 
 }  // namespace
 
-void AddRunCommands(CLI::App& app, CLI::App& import) {
-  AddImportKitti(import);
-  AddImportCsv(import);
+void AddRunCommands(CLI::App& app) {
   AddLocalize(app);
   AddEval(app);
   AddReport(app);

@@ -1,0 +1,60 @@
+#include "wayfix/cli/import_recording.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "wayfix/cli/import_remarks.h"
+#include "wayfix/cli/progress.h"
+#include "wayfix/importer/import.h"
+
+namespace wayfix::cli {
+namespace {
+
+void PrintBagTopics(const std::vector<std::string>& paths) {
+  Remarks remarks;
+  std::vector<ros::Topic> topics;
+  {
+    Progress progress("reading");
+    topics = importer::ListTopics(
+        paths, [&](double share_done) { progress.Update(share_done); }, remarks);
+  }
+  size_t width = 0;
+  for (const ros::Topic& topic : topics) width = std::max(width, topic.name.size());
+  for (const ros::Topic& topic : topics) {
+    fmt::print("{:{}} {:>9}  {}\n", topic.name, width, topic.messages, topic.type);
+  }
+  PrintRemarks(remarks);
+}
+
+template <typename Arguments, typename Import>
+void ImportAndTell(const Arguments& arguments, Import import) {
+  Remarks remarks;
+  importer::Counts counts;
+  {
+    Progress progress("importing");
+    counts = import(
+        arguments.source, arguments.log, [&](double share_done) { progress.Update(share_done); },
+        remarks);
+  }
+  PrintRemarks(remarks);
+  fmt::print("{}: {} sweeps of {} points, {} IMU samples, {} GNSS fixes, {} reference poses\n",
+             arguments.log, counts.sweeps, counts.points, counts.imu_samples, counts.fixes,
+             counts.reference_poses);
+}
+
+}  // namespace
+
+void ImportBag(const ImportBagArguments& arguments) {
+  if (arguments.list) {
+    PrintBagTopics(arguments.source.paths);
+  } else {
+    ImportAndTell(arguments, importer::ImportBag);
+  }
+}
+
+void ImportPcd(const ImportPcdArguments& arguments) {
+  ImportAndTell(arguments, importer::ImportPcd);
+}
+
+}  // namespace wayfix::cli
