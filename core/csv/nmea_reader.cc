@@ -191,17 +191,13 @@ class NmeaDecoder {
 
   /// A fix holds its time of day until some sentence has told a date.
   void CloseEpoch() {
-    if (!epoch_.fix) {
-      if (epoch_.day && latest_) latest_ = *epoch_.day + epoch_.time_of_day;
-      if (epoch_.day && !latest_ && !fixes_.empty())
-        DateBackwards(*epoch_.day + epoch_.time_of_day);
-      return;
-    }
-    if (fixes_.size() == kMaxNmeaFixes) throw Error("it has over {} fixes", kMaxNmeaFixes);
     if (epoch_.day) {
-      if (!latest_) DateBackwards(*epoch_.day + epoch_.time_of_day);
-      latest_ = *epoch_.day + epoch_.time_of_day;
+      const Time time = *epoch_.day + epoch_.time_of_day;
+      if (!latest_) DateBackwards(time);
+      latest_ = time;
     }
+    if (!epoch_.fix) return;
+    if (fixes_.size() == kMaxNmeaFixes) throw Error("it has over {} fixes", kMaxNmeaFixes);
     v1::GnssFix& fix = fixes_.emplace_back(*std::move(epoch_.fix));
     fix.set_time_ns(epoch_.time_of_day.count());
     if (latest_) latest_ = DateNear(*latest_, fix);
@@ -222,7 +218,6 @@ class NmeaDecoder {
   }
 
   void DateBackwards(Time after_last) {
-    latest_ = after_last;
     for (size_t i = fixes_.size(); i > 0; --i) after_last = DateNear(after_last, fixes_[i - 1]);
   }
 

@@ -21,11 +21,13 @@ void Reference::AddPose(const LocalPose& pose) {
 }
 
 void Reference::AddFix(const v1::GnssFix& fix) {
+  constexpr double kMaxSigmaM = 1e4;
   const bool is_sound =
       IsValidTime(fix.time_ns()) && IsValid(fix.position()) && fix.covariance_enu_m2_size() == 9;
   if (!is_wanted_ || !is_sound || fixes_.size() == kMaxPoses) return;
   const double sigma_m = std::sqrt(std::max(fix.covariance_enu_m2(0), fix.covariance_enu_m2(4)));
-  if (!std::isfinite(sigma_m)) return;
+  const bool says_anything = sigma_m < kMaxSigmaM;  // False for NaN.
+  if (!says_anything) return;
   fixes_.push_back({FromUnixNanoseconds(fix.time_ns()), FromProto(fix.position()), sigma_m});
 }
 

@@ -35,7 +35,7 @@ void WriteSeeds(const std::filesystem::path& folder) {
 void ChooseTarget(std::span<char*> arguments) {
   const std::string_view name = ValueOfFlag(arguments, "--target=");
   for (const auto list :
-       {GnssTargets, LiveTargets, LogTargets, MapTargets, RunTargets, TextTargets}) {
+       {GnssTargets, ImportTargets, LiveTargets, LogTargets, MapTargets, RunTargets, TextTargets}) {
     for (const Target& target : list()) {
       if (name.empty()) fmt::print("{}\n", target.name);
       if (target.name == name) chosen_target = target;

@@ -18,6 +18,7 @@ struct Target {
 };
 
 std::vector<Target> GnssTargets();
+std::vector<Target> ImportTargets();
 std::vector<Target> LiveTargets();
 std::vector<Target> LogTargets();
 std::vector<Target> MapTargets();

@@ -187,7 +187,7 @@ class Bags(unittest.TestCase):
             sweeps = self.imported(path)["/sweep"]
             self.assertIn("is cut short", self.remarks)
             self.assertIn(len(sweeps), range(4, STEPS))
-            self.assertEqual(sweeps, whole[: len(sweeps)])
+            self.assertEqual(list(map(str, sweeps)), list(map(str, whole[: len(sweeps)])))
 
     def score(self, log: Path) -> dict[str, float]:
         """Maps from the even sweeps, and localizes the odd ones."""
