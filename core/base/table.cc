@@ -83,7 +83,8 @@ std::vector<std::string> SplitNumbers(std::string_view line) {
     if (letter == '"') {
       quoted = !quoted;
     } else if (letter == ',' && (quoted || has_decimal_commas)) {
-      cells.back().push_back('.');
+      // In "1,234" among commas it may be either mark, so it stays, and the cell is no number.
+      cells.back().push_back(has_decimal_commas ? '.' : ',');
     } else if (!IsBlank(letter) && letter != ',' && letter != ';') {
       cells.back().push_back(letter);
     } else if (!cells.back().empty()) {

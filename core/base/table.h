@@ -26,8 +26,8 @@ char SeparatorOf(std::string_view line);
 std::vector<std::string> SplitCells(std::string_view line, char separator);
 
 /// The cells of a row of numbers, with points as decimal marks. Semicolons, tabs, spaces or commas
-/// separate them. A comma is a decimal mark in quotes, beside semicolons, and in a row with no
-/// point whose cells are apart by white space.
+/// separate them. A comma is a decimal mark beside semicolons, and in a row with no point
+/// whose cells are apart by white space.
 std::vector<std::string> SplitNumbers(std::string_view line);
 
 /// Whether a line's first cell is a number, as that of a title, a header or a comment is not.

@@ -19,7 +19,8 @@ class RigFinder {
         survey_(survey),
         source_(source),
         remarks_(remarks),
-        base_(source.base_frame.empty() ? "base_link" : source.base_frame) {}
+        base_(source.base_frame.empty() ? "base_link" : source.base_frame),
+        lidar_(source.lidar_frame.empty() ? survey.topics[kLidar].frame : source.lidar_frame) {}
 
   BagRig Find() {
     BagRig found{.rig = RigOfOptions(source_)};
@@ -27,13 +28,19 @@ class RigFinder {
     found.axes = TurnAnchor();
     found.body_from_imu = T_body_anchor_.linear();
     if (chosen_[kLidar] != nullptr) {
-      const Eigen::Isometry3d T_body_lidar = Require(survey_.topics[kLidar].frame, "the LiDAR");
+      const Eigen::Isometry3d T_body_lidar = Require(lidar_, "the LiDAR");
       SetLidarMount(T_body_lidar, found.rig);
       found.rig.set_intensity_full_scale(survey_.dialect->intensity_full_scale);
       const Eigen::Vector3d place_m = T_body_lidar.translation();
       remarks_.notes.push_back(
           fmt::format("the LiDAR is {:.3f} m right, {:.3f} m forward and {:.3f} m up from '{}'",
                       place_m.x(), place_m.y(), place_m.z(), anchor_));
+    }
+    if (chosen_[kLidar] != nullptr && chosen_[kImu] != nullptr && lidar_ == anchor_) {
+      remarks_.warnings.push_back(fmt::format(
+          "the LiDAR and the IMU both name the frame '{0}', and so are taken to be at one place; "
+          "if they are not, give --lidar-frame NAME --transform {0},NAME,X,Y,Z,QX,QY,QZ,QW",
+          anchor_));
     }
     if (source_.rig.lever_arm_m.empty()) FindAntenna(found.rig);
     if (chosen_[kPose] != nullptr)
@@ -47,9 +54,8 @@ class RigFinder {
     anchor_ = base_;
     if (chosen_[kImu] != nullptr) {
       anchor_ = survey_.topics[kImu].frame;
-    } else if (chosen_[kLidar] != nullptr &&
-               !survey_.transforms.Find(base_, survey_.topics[kLidar].frame)) {
-      anchor_ = survey_.topics[kLidar].frame;
+    } else if (chosen_[kLidar] != nullptr && !survey_.transforms.Find(base_, lidar_)) {
+      anchor_ = lidar_;
     }
   }
 
@@ -123,6 +129,7 @@ class RigFinder {
   const BagSource& source_;
   Remarks& remarks_;
   std::string base_;
+  std::string lidar_;
   std::string anchor_;
   Eigen::Isometry3d T_body_anchor_ = Eigen::Isometry3d::Identity();
 };

@@ -88,8 +88,12 @@ BagSurvey SurveyBag(const ros::Bag& bag, const ChosenTopics& chosen, const BagSo
     if (ros::ParseFix(message).status != ros::FixMessage::kNoFix) ++fixes;
     return fixes < kOthersWanted;
   });
+  if (chosen[kFix] != nullptr && fixes == 0) {
+    throw Error("{}: {}: the receiver never has a fix; to go without it, give --fix-topic none",
+                bag.name(), chosen[kFix]->name);
+  }
   TopicSurvey& fix = survey.topics[kFix];
-  if (fixes > 0 && fix.stamps.size() > fixes) {
+  if (fix.stamps.size() > fixes) {
     fix.stamps.erase(fix.stamps.begin(), fix.stamps.end() - fixes);
     fix.recorded.erase(fix.recorded.begin(), fix.recorded.end() - fixes);
   }

@@ -12,6 +12,7 @@ namespace {
 
 using Format = PoseList::Format;
 
+constexpr std::array<std::string_view, 7> kPoseColumns{"x", "y", "z", "qx", "qy", "qz", "qw"};
 constexpr size_t kTumValues = 8;
 constexpr size_t kApolloValues = 9;
 constexpr size_t kMatrixValues = 12;
@@ -32,14 +33,66 @@ Format FormatOfRow(const std::vector<double>& values) {
       values.size());
 }
 
-/// A header is passed over, unless it shows that the columns are not as they will be read.
-void CheckPoseHeading(std::string_view line) {
-  const std::string text = Lowered(line);
-  for (const auto& [w, x] : {std::pair("qw", "qx"), {"q_w", "q_x"}, {"q.w", "q.x"}}) {
-    if (text.find(x) != std::string::npos && text.find(w) < text.find(x)) {
-      throw Error("its quaternions have w first; put them in the order x, y, z, w");
+/// A row whose first value is damaged must not pass for a title.
+bool IsPoseHeading(std::string_view line) {
+  const std::vector<std::string> cells = SplitNumbers(line);
+  const auto is_number = [](const std::string& cell) { return ParseNumber(cell).has_value(); };
+  return !StartsWithNumber(line) &&
+         std::ranges::count_if(cells, is_number) < std::ssize(kPoseColumns);
+}
+
+/// Where a header puts TUM's eight values.
+struct NamedColumns {
+  std::vector<size_t> places;
+  size_t width = 0;
+};
+
+/// Nothing if the line does not name them all, or names Apollo's index too.
+std::optional<NamedColumns> FindPoseColumns(std::string_view line) {
+  line.remove_prefix(std::min(line.find_first_not_of("#% "), line.size()));
+  std::vector<std::string> names = SplitCells(line, SeparatorOf(line));
+  while (!names.empty() && names.back().empty()) names.pop_back();
+  for (std::string& name : names) {
+    std::erase_if(name, [](char letter) { return letter == '_' || letter == '.'; });
+    if (name == "t" || name == "timestamp" || name == "stamp") name = "time";
+    if (name == "tx" || name == "ty" || name == "tz") name.erase(0, 1);
+  }
+  const auto place = [&names](std::string_view name) -> size_t {
+    return std::ranges::find(names, name) - names.begin();
+  };
+  NamedColumns columns{.places = {place("time")}, .width = names.size()};
+  for (const std::string_view name : kPoseColumns) columns.places.push_back(place(name));
+  if (std::ranges::max(columns.places) < names.size() && place("index") == names.size()) {
+    return columns;
+  }
+  if (place("qw") < place("qx") && place("qx") < names.size()) {
+    throw Error("its quaternions have w first; put them in the order x, y, z, w");
+  }
+  return std::nullopt;
+}
+
+std::vector<std::string> PoseCells(std::string_view line,
+                                   const std::optional<NamedColumns>& named) {
+  std::vector<std::string> cells = SplitNumbers(line);
+  if (!named) return cells;
+  // Another column may be empty, or hold words.
+  if (cells.size() != named->width) {
+    const char separator = SeparatorOf(line);
+    cells = SplitCells(line, separator);
+    if (separator != ',') {
+      for (std::string& cell : cells) std::ranges::replace(cell, ',', '.');
     }
   }
+  if (cells.size() != named->width) {
+    throw Error(
+        "it has {} values, and the header {} names; decimal commas need semicolons between the "
+        "values",
+        cells.size(), named->width);
+  }
+  std::vector<std::string> chosen;
+  chosen.reserve(named->places.size());
+  for (const size_t place : named->places) chosen.push_back(cells[place]);
+  return chosen;
 }
 
 void AddPoseRow(const std::vector<std::string>& cells, const std::vector<double>& values,
@@ -104,13 +157,14 @@ std::optional<Eigen::Isometry3d> TransformOfRows(const std::vector<double>& valu
 
 PoseList ReadPoseList(const std::filesystem::path& path) {
   PoseList list;
+  std::optional<NamedColumns> named;
   size_t width = 0;
   ForEachTableLine(path, [&](std::string_view line) {
-    if (Trim(line).starts_with('#') || (width == 0 && !StartsWithNumber(line))) {
-      if (width == 0) CheckPoseHeading(line);
+    if (Trim(line).starts_with('#') || (width == 0 && IsPoseHeading(line))) {
+      if (width == 0 && !named) named = FindPoseColumns(line);
       return;
     }
-    const std::vector<std::string> cells = SplitNumbers(line);
+    const std::vector<std::string> cells = PoseCells(line, named);
     std::vector<double> values;
     values.reserve(cells.size());
     for (const std::string& cell : cells) {

@@ -82,6 +82,8 @@ struct BagSource : CommonSource {
   std::string base_frame;
   /// The frame that the poses are of. If empty, what they say.
   std::string pose_frame;
+  /// The frame that the clouds are in. If empty, what they say.
+  std::string lidar_frame;
   /// They win over the bag's.
   std::vector<GivenTransform> transforms;
 

@@ -88,14 +88,17 @@ std::vector<Recorded> ListOxtsRecords(const fs::path& sensor, Remarks& remarks) 
   }
   const Duration period = MedianOf(steps);
   // A copy's time is that of its original, but for the jitter of the recorder's clock.
-  const auto copies = std::ranges::unique(records, [&](const Recorded& kept, const Recorded& next) {
-    return next.arrival - kept.arrival <= period / 4;
-  });
-  if (!copies.empty()) {
-    remarks.warnings.push_back(
-        fmt::format("left out {} OXTS records that repeat another's time", copies.size()));
+  std::vector<Recorded> originals;
+  for (const Recorded& record : records) {
+    if (originals.empty() || record.arrival - originals.back().arrival > period / 4) {
+      originals.push_back(record);
+    }
   }
-  records.erase(copies.begin(), copies.end());
+  if (originals.size() < records.size()) {
+    remarks.warnings.push_back(fmt::format("left out {} OXTS records that repeat another's time",
+                                           records.size() - originals.size()));
+  }
+  records = std::move(originals);
   if (const auto gaps =
           std::ranges::count_if(steps, [&](Duration step) { return step / 2 > period; })) {
     remarks.warnings.push_back(fmt::format("the OXTS records have {} gaps, the longest of {:.2f} s",

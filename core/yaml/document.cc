@@ -35,7 +35,8 @@ class Events {
   const yaml_event_t& Next() {
     yaml_event_delete(&event_);
     if (yaml_parser_parse(&parser_, &event_) == 0) {
-      throw Error("it is not YAML: {}", parser_.problem != nullptr ? parser_.problem : "no memory");
+      throw Error("it is not YAML: {}; indent with spaces, and check the brackets and quotes",
+                  parser_.problem != nullptr ? parser_.problem : "no memory");
     }
     return event_;
   }

@@ -164,6 +164,8 @@ TEST_F(ImportBag, TakesTheRigFromStaticTransformsOrFromTheUser) {
   EXPECT_THAT(Succeeds({"--transform", "/imu,lidar,1,2,3,0,0,0,1"}), HasSubstr("give --lever-arm"));
   EXPECT_TRUE(IsAt(Rig().t_body_lidar().translation_m(), {-2, 1, 3}));
 
+  EXPECT_THAT(Succeeds({"--lidar-frame", "imu"}), HasSubstr("taken to be at one place"));
+
   // As ROS 1's tf repeats them. The link holds at first, and then moves.
   for (const int64_t seconds : {0, 1, 6, 7}) {
     const double height_m = seconds < 7 ? 1 : 2;
@@ -210,6 +212,8 @@ TEST_F(ImportBag, BelievesNoFixWithoutAPositionOrAnAccuracy) {
   EXPECT_EQ(Frames().at(0).gnss_fix().covariance_enu_m2(0), 25);
   Succeeds({"--fix-sigma", "0.5"});
   EXPECT_EQ(Frames().at(0).gnss_fix().covariance_enu_m2(0), 0.25);
+  messages.pop_back();
+  EXPECT_TRUE(Fails("never has a fix"));
 }
 
 TEST_F(ImportBag, NeverGuessesWhereThePosesAre) {

@@ -81,7 +81,10 @@ TEST_F(ImportPcd, ReadsPosesAsSpreadsheetsSaveThem) {
   ExpectTheDrive(
       "\xEF\xBB\xBF"
       "Drive 7\r\nTime;X;Y;Z;QX;QY;QZ;QW\r\n1700000000,0;0;0;2;0;0;0,70710678;0,70710678\r\n;;;\r\n"
-      "\"1700000000,1\",0,1,2,0,0,\"0,70710678\",\"0,70710678\"\r\n");
+      "\"1700000000.1\",0,1,2,0,0,0.70710678,0.70710678\r\n");
+  ExpectTheDrive(
+      "qw,qx,qy,qz,note,timestamp,tx,ty,tz\n0.70710678,0,0,0.70710678,,1700000000.0,0,0,2\n"
+      "0.70710678,0,0,0.70710678,light rain,1700000000.1,0,1,2\n");
 }
 
 TEST_F(ImportPcd, TakesTimesFromTheFilesNames) {
@@ -139,7 +142,9 @@ TEST_F(ImportPcd, NamesWhatIsWrongAndKeepsAnOlderLog) {
   for (const auto& [poses, cause] : std::vector<std::pair<std::string, std::string>>{
            {"1 2 3", "line 1: it has 3 values"},
            {tum + "1700000000.2 0 2 2 0 0", "line 3: it has 6 values"},
-           {"# t x y z qw qx qy qz\n" + tum, "have w first"},
+           {"# sec x y z qw qx qy qz\n" + tum, "have w first"},
+           {"n/a 0 0 0 0 0 0 1\n" + tum, "line 1: a value is 'n/a'"},
+           {"1700000000,\"1,234\",0,0,0,0,0,1", "a value is '1,234'"},
            {"1700000000 0 0 0 0 0 0 2", "unit quaternion"},
            {"1.7E+09 0 0 0 0 0 0 1\n1.7E+09 0 1 0 0 0 0 1", "with all their digits"},
            {"1700000000 0 0 0 1 0 0 0\n1700000000.1 0 1 0 1 0 0 0", "leans by 180"},

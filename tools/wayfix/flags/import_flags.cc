@@ -285,6 +285,9 @@ void AddImportBag(CLI::App& import) {
   command.add_option("--pose-frame", source.pose_frame, "The frame that the poses are of")
       ->type_name("FRAME")
       ->transform(FrameName);
+  command.add_option("--lidar-frame", source.lidar_frame, "The frame that the clouds are in")
+      ->type_name("FRAME")
+      ->transform(FrameName);
   AddRepeated(
       command, "--transform", "PARENT,CHILD,X,Y,Z,QX,QY,QZ,QW",
       "A static transform that the bag lacks or has wrong",
