@@ -187,6 +187,15 @@ TEST_F(CheckCommand, LocalizeStopsForAFatalFindingUnlessForced) {
   EXPECT_LT(RmsOfRun(repaired), 0.1);
 }
 
+TEST_F(CheckCommand, LocalizeNamesTheLidarsClockOnlyWithAMap) {
+  sound = Fixture("drives/data/drive.mcap");
+  Plant(ClockAhead(check::kLidar, 18));
+  EXPECT_TRUE(FailsWith(RunWayfix({"localize", log, "-o", run, "--start", "reference", "--sweeps",
+                                   "1::2", "--map", Fixture("drives/data/map")}),
+                        "clock_leap_seconds (lidar)"));
+  EXPECT_EQ(RunWayfix({"localize", log, "-o", run, "--start", "reference"}).err, "");
+}
+
 TEST_F(CheckCommand, LocalizeChecksOnlyTheSensorsThatItUses) {
   Plant({.frame = FixesWithoutSigma().frame,
          .reference = ClockAhead(check::kReference, 0.5).reference});

@@ -54,6 +54,40 @@ TEST(CheckMadeUp, ClaimsNothingOfASteadyCruise) {
   }
 }
 
+TEST(CheckMadeUp, SuspectsTheLeapSecondsFromSpansAlone) {
+  const PlantedDrive drive =
+      MadeUpDrive({.motion = {.liveliness = 0}, .duration_s = 40, .imu_hz = 10});
+  const Mistake on_gps_time = ClockAhead(check::kFixes, 18);
+  EXPECT_TRUE(drive.NamesAndMends(on_gps_time, "clock_leap_seconds fixes"));
+  EXPECT_EQ(drive.Check(on_gps_time).findings.at(0).severity, check::Severity::kWarning);
+}
+
+TEST(CheckMadeUp, TakesAReceiverThatStartsLateForSound) {
+  const Scenario late{.duration_s = 60, .imu_hz = 10, .gnss_fault = Silence(0, 18)};
+  EXPECT_THAT(CodesOf(MadeUpDrive(late).Check()), ::testing::IsEmpty());
+}
+
+TEST(CheckMadeUp, WarnsOfADriveThatLeavesTheMap) {
+  const Scenario scenario{.imu_hz = 10};
+  const check::MapProbe first_half{
+      [&](const Geodetic& place) {
+        return check::MapSighting{HorizontalDistance(scenario.motion.origin, place) < 120};
+      },
+      [&](const Geodetic& /*place*/) { return scenario.motion.origin; }};
+  PlantedDrive drive = MadeUpDrive(scenario);
+  drive.map = &first_half;
+  EXPECT_THAT(CodesOf(drive.Check()), ::testing::ElementsAre("partly_off_map fixes"));
+}
+
+TEST(CheckMadeUp, NamesAnEmptyLogAndEmptySweeps) {
+  EXPECT_THAT(CodesOf(PlantedDrive({}, {}, {}).Check()), ::testing::ElementsAre("empty_log imu"));
+  const Scenario scenario{.duration_s = 1};
+  const Mistake with_lidar{
+      .rig = [](v1::Rig& rig) { rig.mutable_t_body_lidar()->mutable_rotation()->set_w(1); }};
+  EXPECT_THAT(CodesOf(PlantedDrive(scenario.Rig(), scenario.Frames(), {}).Check(with_lidar)),
+              ::testing::ElementsAre("empty_sweeps lidar"));
+}
+
 TEST(CheckMadeUp, SurvivesSenselessFrames) {
   const Mistake senseless{[count = 0](v1::Frame& frame) mutable {
     if (++count % 7 != 0) return;

@@ -40,6 +40,12 @@ class CheckKitti : public ::testing::Test {
     return MountChanged([](const Eigen::Isometry3d& mount) { return mount.inverse(); });
   }
 
+  static Mistake MisreadRig() {
+    return {.rig = [](v1::Rig& rig) {
+      MisreadQuaternion(*rig.mutable_t_body_lidar()->mutable_rotation());
+    }};
+  }
+
   static Mistake Turned(const Eigen::Vector3d& turn_deg) {
     return MountChanged([=](Eigen::Isometry3d mount) {
       mount.linear() = Exp(Radians(1) * turn_deg).toRotationMatrix() * mount.linear();
@@ -96,12 +102,9 @@ class CheckKitti : public ::testing::Test {
       EXPECT_TRUE(drive.NamesAndMends(Turned(turn_deg), "extrinsics_turned lidar"))
           << turn_deg.transpose();
     }
-    EXPECT_TRUE(drive.NamesAndMends(misread_rig, "quaternion_order lidar"));
+    EXPECT_TRUE(drive.NamesAndMends(MisreadRig(), "quaternion_order lidar"));
   }
 
-  static inline const Mistake misread_rig{.rig = [](v1::Rig& rig) {
-    MisreadQuaternion(*rig.mutable_t_body_lidar()->mutable_rotation());
-  }};
   ScratchFolder folder;
   std::filesystem::path log = folder / "drive.mcap";
 };
@@ -134,7 +137,14 @@ TEST_F(CheckKitti, NamesEachMistakeInADrive) {
     EXPECT_LT(found.sigma_s, 0.015);
   }
   EXPECT_TRUE(drive.NamesAndMends(ClockAhead(kImu, 0.08), "clock_offset imu"));
-  EXPECT_TRUE(drive.NamesAndMends(ClockAhead(kLidar, 0.1), "clock_offset lidar"));
+  // The same as sweeps that are stamped late, with no need to survey them again.
+  Mistake all_but_lidar = ClockAhead(kReference, -0.15);
+  all_but_lidar.frame = [imu = ClockAhead(kImu, -0.15),
+                         fixes = ClockAhead(kFixes, -0.15)](v1::Frame& frame) {
+    imu.frame(frame);
+    fixes.frame(frame);
+  };
+  EXPECT_THAT(CodesOf(drive.Check(all_but_lidar)), ElementsAre("clock_offset lidar"));
 
   const Mistake misread_poses{
       .reference = [](v1::ReferencePose& pose) { MisreadQuaternion(*pose.mutable_q_enu_body()); }};
@@ -160,6 +170,15 @@ TEST_F(CheckKitti, ComparesAShortDriveWithTheMap) {
   EXPECT_THAT(CodesOf(drive.Check()), IsEmpty());
   ExpectMountNamed(drive);
 
+  EXPECT_TRUE(drive.NamesAndMends({.rig = [](v1::Rig& rig) { rig.set_body_height_m(2); }},
+                                  "lidar_height lidar"));
+  EXPECT_TRUE(drive.NamesAndMends(ImuScaled(1, 1000), "gyro_scale imu"));
+  EXPECT_TRUE(drive.NamesAndMends(ImuScaled(1 / 0.3048, 1), "accel_scale imu"));
+  const Mistake forward_left_up{.reference = [](v1::ReferencePose& pose) {
+    *pose.mutable_q_enu_body() = ToProto(FromProto(pose.q_enu_body()) * Exp({0, 0, Radians(90)}));
+  }};
+  EXPECT_TRUE(drive.NamesAndMends(forward_left_up, "reference_attitude reference"));
+
   const PlantedDrive with_no_reference = drive.Without({kReference});
   EXPECT_THAT(with_no_reference.Check().passed,
               ::testing::IsSupersetOf({"on_map.fixes", "height.fixes"}));
@@ -170,6 +189,14 @@ TEST_F(CheckKitti, ComparesAShortDriveWithTheMap) {
     place.set_latitude_deg(place.latitude_deg() + 0.002);
   }};
   EXPECT_THAT(CodesOf(with_no_reference.Check(elsewhere)), ElementsAre("off_map fixes"));
+  EXPECT_THAT(CodesOf(drive.Check(elsewhere)), ElementsAre("off_map fixes", "tracks_apart fixes"));
+  EXPECT_TRUE(with_no_reference.NamesAndMends(FixesRaised(300), "height_offset fixes"));
+  const Mistake frozen{[first = v1::Geodetic()](v1::Frame& frame) mutable {
+    if (!frame.has_gnss_fix()) return;
+    if (first.latitude_deg() == 0) first = frame.gnss_fix().position();
+    *frame.mutable_gnss_fix()->mutable_position() = first;
+  }};
+  EXPECT_TRUE(with_no_reference.NamesAndMends(frozen, "fixes_frozen fixes"));
 }
 
 TEST_F(CheckKitti, SaysWhatAStandingDriveCannotShow) {
@@ -185,7 +212,7 @@ TEST_F(CheckKitti, SaysWhatAStandingDriveCannotShow) {
 
   ExpectClocksNamed(drive);
   EXPECT_TRUE(drive.NamesAndMends(Inverted(), "extrinsics_inverted lidar"));
-  EXPECT_TRUE(drive.NamesAndMends(misread_rig, "quaternion_order lidar"));
+  EXPECT_TRUE(drive.NamesAndMends(MisreadRig(), "quaternion_order lidar"));
   EXPECT_TRUE(drive.NamesAndMends(ClockAhead(kLidar, 15 - kSecondsTo1980), "clock_gps_time lidar"));
 
   Mistake both = ClockAhead(kReference, 15 - kSecondsTo1980);

@@ -23,7 +23,7 @@ PlantedDrive SimulatedDrive(const sim::DriveOptions& options) {
 
 TEST(CheckSimulated, FindsNothingInASoundDriveAndTimesItsLidar) {
   const PlantedDrive drive =
-      SimulatedDrive({.scene = sim::MakeScene("suburb", 100), .beams = 16, .consumer_imu = true});
+      SimulatedDrive({.scene = sim::MakeScene("suburb", 70), .beams = 16, .consumer_imu = true});
   const check::Report report = drive.Check();
   EXPECT_THAT(CodesOf(report), ::testing::IsEmpty());
   EXPECT_THAT(report.passed,

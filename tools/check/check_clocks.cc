@@ -52,7 +52,8 @@ bool AreDisjoint(const ChannelSummary& one, const ChannelSummary& other) {
 std::optional<ClockReading> ReadSpans(const ChannelSummary& summary, const ChannelSummary& base,
                                       ClockOffset offset) {
   constexpr double kStartUpSigmaS = 30;
-  constexpr double kLeapToleranceS = 1;
+  constexpr double kMinOffsetS = 10;
+  constexpr double kAgreement = 10;
   const double starts_s = summary.first_s - base.first_s;
   const double ends_s = summary.expected_last_s - base.expected_last_s;
   const bool has_ends = std::isfinite(ends_s);
@@ -65,12 +66,12 @@ std::optional<ClockReading> ReadSpans(const ChannelSummary& summary, const Chann
     const bool are_alike = offset.sigma_s < 1 + (base.last_s - base.first_s) / 4;
     return ClockReading{offset, are_alike || std::abs(offset.offset_s) > kDayS};
   }
-  const double leap_s = LeapSecondsAt(base.first_s);
-  const bool leaps = leap_s > 0 && offset.sigma_s < 2 * kLeapToleranceS &&
-                     std::abs(std::abs(offset.offset_s) - leap_s) < kLeapToleranceS;
+  // One that starts late by some time is seldom stopped late by just as much.
+  const bool ends_agree =
+      std::abs(offset.offset_s) > std::max(kMinOffsetS, kAgreement * offset.sigma_s);
   const bool seem_disjoint =
       summary.first_s > base.expected_last_s + 1 || base.first_s > summary.expected_last_s + 1;
-  return leaps || seem_disjoint ? std::optional(ClockReading{offset}) : std::nullopt;
+  return ends_agree || seem_disjoint ? std::optional(ClockReading{offset}) : std::nullopt;
 }
 
 std::optional<ClockReading> ReadClock(Inquiry& inquiry, Channel channel, Channel base) {

@@ -7,26 +7,23 @@ namespace wayfix::check {
 namespace {
 
 /// Returns whether that was the whole channel.
-bool ReadStartOfChannel(LogReader& log, Channel channel, const Slice& sweeps, Surveyor& surveyor) {
+bool ReadStartOfChannel(LogReader& log, Channel channel, Surveyor& surveyor) {
   constexpr double kSpanS = 300;
-  constexpr PerChannel<int> kMaxFrames{120'000, 4, 6000, 2000, 30'000, 0};
-  if (log.Count(kFrameKinds[channel]) == 0) return true;
-  log.Select({.kinds = {kFrameKinds[channel]}, .sweeps = sweeps});
+  constexpr PerChannel<uint64_t> kMaxFrames{120'000, 4, 6000, 2000, 30'000, 0};
+  const uint64_t count = log.Count(kFrameKinds[channel]);
+  log.Select({.kinds = {kFrameKinds[channel]}});
   double first_s = kUnknown;
   v1::Frame frame;
-  for (int count = 0; count < kMaxFrames[channel]; ++count) {
-    if (!log.Next(frame)) {
-      return channel != kLidar || sweeps.Count(log.sweep_count()) == log.sweep_count();
-    }
+  for (uint64_t i = 0; i < std::min(count, kMaxFrames[channel]) && log.Next(frame); ++i) {
     double time_s = 0;
     VisitContent(frame,
                  [&](Channel, const auto& content) { time_s = UnixSeconds(content.time_ns()); });
     // Orbits may be stamped long before the drive.
-    if (count == 0 && channel != kRaw) first_s = time_s;
-    if (time_s - first_s > kSpanS) break;
+    if (i == 0 && channel != kRaw) first_s = time_s;
+    if (time_s - first_s > kSpanS) return false;
     surveyor.Add(frame);
   }
-  return false;
+  return count <= kMaxFrames[channel];
 }
 
 }  // namespace
@@ -43,14 +40,14 @@ Survey SurveyWholeLog(LogReader& log, const std::function<void(double)>& report_
   return surveyor.Finish(log.rig());
 }
 
-Survey SurveyStartOfLog(LogReader& log, const FrameSelection& selection) {
+Survey SurveyStartOfLog(LogReader& log, const std::set<v1::Frame::ContentCase>& kinds) {
   constexpr double kRtkPeriodS = 1;
   constexpr size_t kRtkEpochs = 90;
   Surveyor surveyor(kRtkPeriodS, kRtkEpochs);
   PerChannel<bool> complete{};
   for (const Channel channel : kChannels) {
-    if (channel == kReference || !selection.kinds.contains(kFrameKinds[channel])) continue;
-    complete[channel] = ReadStartOfChannel(log, channel, selection.sweeps, surveyor);
+    if (channel == kReference || !kinds.contains(kFrameKinds[channel])) continue;
+    complete[channel] = ReadStartOfChannel(log, channel, surveyor);
   }
   Survey survey = surveyor.Finish(log.rig());
   survey.is_quick = true;
@@ -58,12 +55,9 @@ Survey SurveyStartOfLog(LogReader& log, const FrameSelection& selection) {
     ChannelSummary& summary = survey.channels[channel];
     summary.complete = complete[channel];
     if (summary.complete || summary.count == 0) continue;
-    const uint64_t count = channel == kLidar ? selection.sweeps.Count(log.sweep_count())
-                                             : log.Count(kFrameKinds[channel]);
-    // The count of raw frames is not that of the rover's epochs, and a slice may end anywhere.
-    const bool is_known = channel != kRaw && (channel != kLidar || count == log.sweep_count());
-    summary.expected_last_s =
-        is_known ? summary.first_s + summary.period_s * (count - 1) : kUnknown;
+    // The count of raw frames is not that of the rover's epochs.
+    const double steps = channel == kRaw ? kUnknown : log.Count(kFrameKinds[channel]) - 1.0;
+    summary.expected_last_s = summary.first_s + steps * summary.period_s;
   }
   return survey;
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <limits>
 #include <vector>
@@ -14,7 +15,7 @@ constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
 /// The value with this share of the others below it. NaN if there are none.
 inline double Quantile(std::vector<double> values, double share) {
   if (values.empty()) return kUnknown;
-  const auto place = values.begin() + static_cast<int64_t>(share * (values.size() - 1) + 0.5);
+  const auto place = values.begin() + std::llround(share * (values.size() - 1));
   std::nth_element(values.begin(), place, values.end());
   return *place;
 }

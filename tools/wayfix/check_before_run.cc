@@ -34,7 +34,7 @@ std::string FindingAsLine(const std::string& log, const check::Finding& finding)
 void CheckBeforeRun(LogReader& log, const FrameSelection& selection, const std::string& map,
                     bool force) {
   const std::string path = log.path().string();
-  const check::Report report = DiagnoseStart(check::SurveyStartOfLog(log, selection), map);
+  const check::Report report = DiagnoseStart(check::SurveyStartOfLog(log, selection.kinds), map);
   // The gravest finding comes first.
   const bool stops = !force && !report.findings.empty() &&
                      report.findings.front().severity == check::Severity::kFatal;
