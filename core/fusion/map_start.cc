@@ -5,6 +5,7 @@
 #include "wayfix/fusion/health.h"
 #include "wayfix/geo/angle.h"
 #include "wayfix/geo/rotation.h"
+#include "wayfix/ins/filter.h"
 
 namespace wayfix {
 namespace {
@@ -17,8 +18,9 @@ constexpr int kSearchesPerBurst = 4;
 constexpr int kBurstsOnGivenPosition = 7;
 
 bool IsRough(const Measurement& fix) {
-  constexpr double kPreciseM2 = 0.1 * 0.1;
-  return std::get<ins::AntennaMeasurement>(fix.value).covariance_enu_m2(0, 0) > kPreciseM2;
+  constexpr double kPreciseM = 0.1;
+  const Eigen::Matrix3d& noise_m2 = std::get<ins::AntennaMeasurement>(fix.value).covariance_enu_m2;
+  return ins::WorstSigma(noise_m2(0, 0), noise_m2(1, 1), noise_m2(0, 1)) > kPreciseM;
 }
 
 const char* Lack(MatchStatus status) {
@@ -64,9 +66,9 @@ bool MapStarter::FollowsSighting(Time time) const {
 
 bool MapStarter::IsWorthWaitingFor(const ins::FilterState& from_fixes) const {
   constexpr double kPatienceS = 30;
-  constexpr double kRoughSigmaM = 0.6;
+  
   const Time now = from_fixes.nav.time;
-  return on_map_ && HorizontalSigma(from_fixes) > kRoughSigmaM &&
+  return on_map_ && HorizontalSigma(from_fixes) > options_.vague_sigma_m &&
          ToSeconds(now - on_map_->front()) < kPatienceS &&
          ToSeconds(now - on_map_->back()) < 1 + options_.retry_s;
 }

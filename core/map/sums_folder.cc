@@ -46,8 +46,12 @@ bool SumsFolder::IsSaved(const fs::path& folder) {
 SumsFolder::SumsFolder(fs::path folder, const std::string& job) : folder_(std::move(folder)) {
   fs::create_directories(folder_);
   if (!job.empty() && IsSaved(folder_)) {
-    MapIndex saved = ReadMapIndex(folder_ / kSumsIndexName);
-    if (saved.bookmark.job == job) index_ = std::move(saved);
+    try {
+      MapIndex saved = ReadMapIndex(folder_ / kSumsIndexName);
+      if (saved.bookmark.job == job) index_ = std::move(saved);
+    } catch (const Error& error) {
+      throw Error("{}; remove {} to start afresh", error.what(), folder_.parent_path().string());
+    }
   }
   if (index_.tiles.empty()) fs::remove(folder_ / kSumsIndexName);
   RemoveUnlisted();

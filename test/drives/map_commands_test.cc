@@ -85,7 +85,8 @@ TEST_F(MapCommands, AMapTakesTheZoneThatIsAskedForAndJoinsOnlyItsOwn) {
 
 TEST_F(MapCommands, RenderWritesAPictureAndItsWorldFile) {
   OutputOf({"map", "render", stored_map, "-o", folder / "top.png", "--layer", "ground"});
-  EXPECT_THAT(EntriesOf(folder.path()), ElementsAre("top.pgw", "top.png"));
+  EXPECT_THAT(EntriesOf(folder.path()), ElementsAre("top.pgw", "top.png", "top.png.aux.xml"));
+  EXPECT_THAT(ContentOf(folder / "top.png.aux.xml"), HasSubstr("<SRS>EPSG:32632</SRS>"));
   EXPECT_THAT(ContentOf(folder / "top.png"), ::testing::StartsWith("\x89PNG"));
 }
 

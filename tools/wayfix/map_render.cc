@@ -30,6 +30,9 @@ void RenderMapPicture(const MapRenderArguments& arguments) {
   picture.Write(EncodePng(image));
   if (std::filesystem::path path = arguments.picture; path.extension() == ".png") {
     WriteFile(path.replace_extension(".pgw"), EncodeWorldFile(image));
+    // A world file does not say which grid it means. GDAL, and so QGIS, looks for that here.
+    WriteFile(arguments.picture + ".aux.xml",
+              fmt::format("<PAMDataset><SRS>EPSG:{}</SRS></PAMDataset>\n", map.grid().epsg_code()));
   }
   picture.Commit();
   fmt::print("{}: {} x {} pixels of {} m in EPSG:{}; {} from {:.5g} (dark) to {:.5g} (bright)\n",
