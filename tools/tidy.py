@@ -1,7 +1,8 @@
 """Runs clang-tidy on the release build's unity units, and remembers the ones that pass.
 
-A unit is a whole module, so Eigen and Protobuf are parsed once for each. Its pass is kept under a
-hash of everything that it reads, and so holds in any checkout.
+A unit is a whole module. Its pass is kept under a hash of everything that it reads, and so holds in
+any checkout. Most of a run goes on parsing Eigen and Protobuf, so units that can be compiled
+together are checked together. Only a pass counts then: if a batch fails, each unit is run alone.
 
 Usage: tidy.py CLANG_TIDY [PART_OF_PATH...]
 """
@@ -10,6 +11,7 @@ import functools
 import hashlib
 import json
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -21,6 +23,12 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 CACHE = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "wayfix" / "tidy"
 CONFIG = ROOT / ".clang-tidy"
+UNITS_PER_BATCH = 8
+# The name that a line at a file's left margin defines. Members of classes do not match.
+DEFINITION = re.compile(
+    r"^(?:(?:class|struct|enum(?: class)?|using) (\w+)|TEST\w*\((\w+)|\w[^(={\n]* (\w+) ?[(={])",
+    re.MULTILINE,
+)
 
 
 @dataclass(frozen=True)
@@ -73,27 +81,75 @@ def file_digest(path: Path) -> bytes:
     return hashlib.sha256(path.read_bytes().replace(bytes(ROOT), b"")).digest()
 
 
-def unit_digest(tidy_version: str, unit: Unit) -> str:
+@functools.cache
+def inputs_of(unit: Unit) -> list[Path]:
     rule = subprocess.check_output(
         [unit.compiler, *unit.flags, "-M", unit.file], cwd=unit.directory, text=True
     )
-    inputs = [Path(unit.directory, name) for name in shlex.split(rule.replace("\\\n", " "))[1:]]
+    return [Path(unit.directory, name) for name in shlex.split(rule.replace("\\\n", " "))[1:]]
+
+
+def unit_digest(tidy_version: str, unit: Unit) -> str:
     digest = hashlib.sha256(f"{tidy_version}{unit.flags}".replace(str(ROOT), "").encode())
-    for path in [CONFIG, Path(__file__), *inputs]:
+    for path in [CONFIG, Path(__file__), *inputs_of(unit)]:
         digest.update(file_digest(path))
     return digest.hexdigest()
 
 
-def passes(tidy: str, tidy_version: str, unit: Unit) -> bool:
-    stamp = CACHE / unit_digest(tidy_version, unit)
-    if stamp.exists():
-        return True
+@functools.cache
+def names_in(unit: Unit, suffix: str) -> set[str]:
+    """What the unit's files of the project with this suffix define."""
+    files = [path for path in inputs_of(unit) if path.is_relative_to(ROOT)]
+    text = "\n".join(path.read_text() for path in files if path.suffixes == [suffix])
+    text = re.sub(r"^namespace.*", "", text, flags=re.MULTILINE)
+    return {"".join(groups) for groups in DEFINITION.findall(text)}
+
+
+def fits_beside(unit: Unit, other: Unit) -> bool:
+    # Highway's sources include themselves, and the harness's headers stand in for CUDA's.
+    if "/Unity/" not in unit.file or any("harness/cuda" in flag for flag in unit.flags):
+        return False
+    local = names_in(unit, ".cc") - names_in(unit, ".h")
+    return local.isdisjoint(names_in(other, ".cc") | names_in(other, ".h"))
+
+
+def make_batches(units: list[Unit]) -> list[list[Unit]]:
+    """Gathers units whose names do not clash. The largest batches come first."""
+    batches: list[list[Unit]] = []
+    for unit in units:
+        for batch in batches:
+            if len(batch) < UNITS_PER_BATCH and all(
+                fits_beside(unit, other) and fits_beside(other, unit) for other in batch
+            ):
+                batch.append(unit)
+                break
+        else:
+            batches.append([unit])
+    return sorted(batches, key=len, reverse=True)
+
+
+def passes_together(tidy: str, batch: list[Unit]) -> bool:
+    with tempfile.TemporaryDirectory() as folder:
+        source = Path(folder) / "batch.cxx"
+        source.write_text("".join(f'#include "{unit.file}"\n' for unit in batch))
+        flags = tuple(flag for unit in batch for flag in unit.flags)
+        joint = Unit(str(source), batch[0].directory, batch[0].compiler, flags)
+        result = run_tidy(tidy, joint)
+            print("BATCH", result.stdout[:1500], flush=True)
+        return result.returncode == 0
+
+
+def passes_alone(tidy: str, unit: Unit) -> bool:
     result = run_tidy(tidy, unit)
     if result.returncode != 0:
         print(f"{unit.file}:\n{result.stdout}", flush=True)
-        return False
-    stamp.touch()
-    return True
+    return result.returncode == 0
+
+
+def clean_units(tidy: str, batch: list[Unit]) -> list[Unit]:
+    if len(batch) > 1 and passes_together(tidy, batch):
+        return batch
+    return [unit for unit in batch if passes_alone(tidy, unit)]
 
 
 def main(tidy: str, *parts: str) -> int:
@@ -105,9 +161,15 @@ def main(tidy: str, *parts: str) -> int:
     version = subprocess.check_output([tidy, "--version"], text=True)
     jobs = int(os.environ.get("CMAKE_BUILD_PARALLEL_LEVEL", len(os.sched_getaffinity(0))))
     with ThreadPoolExecutor(jobs) as pool:
-        results = list(pool.map(functools.partial(passes, tidy, version), units))
-    print(f"clang-tidy: {sum(results)} of {len(units)} units are clean")
-    return 0 if units and all(results) else 1
+        digests = pool.map(functools.partial(unit_digest, version), units)
+        stamps = {unit: CACHE / digest for unit, digest in zip(units, digests, strict=True)}
+        batches = make_batches([unit for unit in units if not stamps[unit].exists()])
+        for clean in pool.map(functools.partial(clean_units, tidy), batches):
+            for unit in clean:
+                stamps[unit].touch()
+    passed = sum(stamp.exists() for stamp in stamps.values())
+    print(f"clang-tidy: {passed} of {len(units)} units are clean")
+    return 0 if units and passed == len(units) else 1
 
 
 if __name__ == "__main__":
