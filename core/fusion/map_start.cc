@@ -66,7 +66,7 @@ bool MapStarter::FollowsSighting(Time time) const {
 
 bool MapStarter::IsWorthWaitingFor(const ins::FilterState& from_fixes) const {
   constexpr double kPatienceS = 30;
-  
+
   const Time now = from_fixes.nav.time;
   return on_map_ && HorizontalSigma(from_fixes) > options_.vague_sigma_m &&
          ToSeconds(now - on_map_->front()) < kPatienceS &&

@@ -3,23 +3,29 @@
 #include <charconv>
 
 #include "wayfix/base/error.h"
+#include "wayfix/base/table.h"
+#include "wayfix/base/text.h"
 
 namespace wayfix {
 
 std::string ZoneName(const Grid& grid) {
-  return fmt::format("{}{}", grid.zone(), grid.north() ? 'N' : 'S');
+  return fmt::format("{}{}", grid.zone(), grid.north() ? "north" : "south");
 }
 
 Grid ParseZoneName(std::string_view name) {
   int zone = 0;
-  const char* const last = name.data() + name.size();
-  const auto [end, failure] = std::from_chars(name.data(), last, zone);
-  if (failure != std::errc() || end + 1 != last ||
-      std::string_view("NnSs").find(*end) == std::string_view::npos) {
-    throw Error("'{}' is no UTM zone; write its number, then N or S for the hemisphere, as in 32N",
-                name);
+  const char* const digits_end = std::from_chars(name.data(), name.data() + name.size(), zone).ptr;
+  const std::string side = Lowered(Trim(name.substr(digits_end - name.data())));
+  if (side == "s") {
+    throw Error(
+        "--utm-zone {}: S may be the south, or the latitude band from 32 to 40 degrees "
+        "north; write {}south or {}north",
+        name, zone, zone);
   }
-  return {zone, *end == 'N' || *end == 'n'};
+  if (side != "n" && side != "north" && side != "south") {
+    throw Error("--utm-zone {}: give the zone and its hemisphere, as in 32north or 56south", name);
+  }
+  return {zone, side != "south"};
 }
 
 }  // namespace wayfix

@@ -7,10 +7,10 @@
 
 namespace wayfix {
 
-/// The zone's number, then N or S for the hemisphere: "32N".
+/// The zone's number and its hemisphere: "32north".
 std::string ZoneName(const Grid& grid);
 
-/// The inverse, in either letter case. Throws an Error that shows the form.
+/// The inverse, for the value of --utm-zone. Throws an Error that shows the form.
 Grid ParseZoneName(std::string_view name);
 
 }  // namespace wayfix

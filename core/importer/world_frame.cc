@@ -1,38 +1,17 @@
 #include "wayfix/importer/world_frame.h"
 
 #include <GeographicLib/MGRS.hpp>
-#include <charconv>
 
 #include "wayfix/base/error.h"
-#include "wayfix/base/table.h"
-#include "wayfix/base/text.h"
 #include "wayfix/geo/angle.h"
+#include "wayfix/geo/zone_name.h"
 
 namespace wayfix::importer {
-namespace {
-
-Grid ParseZone(const std::string& text) {
-  int zone = 0;
-  const char* const rest = std::from_chars(text.data(), text.data() + text.size(), zone).ptr;
-  const std::string side = Lowered(Trim(rest));
-  if (side == "s") {
-    throw Error(
-        "--utm-zone {}: S may be the south, or the latitude band from 32 to 40 degrees "
-        "north; write {}south or {}north",
-        text, zone, zone);
-  }
-  if (side != "n" && side != "north" && side != "south") {
-    throw Error("--utm-zone {}: give the zone and its hemisphere, as in 32north or 56south", text);
-  }
-  return {zone, side != "south"};
-}
-
-}  // namespace
 
 std::optional<WorldFrame> WorldFrame::Stated(const WorldOptions& options) {
   Eigen::Vector3d offset_m(options.offset_m.data());
   if (!options.utm_zone.empty()) {
-    return WorldFrame(ParseZone(options.utm_zone), offset_m, options.true_north);
+    return WorldFrame(ParseZoneName(options.utm_zone), offset_m, options.true_north);
   }
   if (!options.mgrs.empty()) {
     int zone = 0;

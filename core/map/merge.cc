@@ -14,7 +14,7 @@ MapMerger::MapMerger(const std::vector<std::filesystem::path>& folders) {
     Map map(folder);
     const Map& first = sources_.empty() ? map : sources_.front().map;
     if (map.grid().epsg_code() != first.grid().epsg_code()) {
-      throw Error("{}: is in UTM zone {}, and {} in {}; build it again with --zone {}",
+      throw Error("{}: is in UTM zone {}, and {} in {}; build it again with --utm-zone {}",
                   folder.string(), ZoneName(map.grid()), first.folder().string(),
                   ZoneName(first.grid()), ZoneName(first.grid()));
     }

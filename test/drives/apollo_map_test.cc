@@ -63,7 +63,7 @@ TEST_F(ApolloMap, WhatCannotBeImportedIsNamed) {
   std::filesystem::resize_file(node, 100);
   EXPECT_TRUE(IsRefusedFor("00000003: it is cut short"));
   std::filesystem::create_directories(source / "map/001/south/55");
-  EXPECT_TRUE(IsRefusedFor("zones are 55S, 56S; choose one with --zone"));
+  EXPECT_TRUE(IsRefusedFor("zones are 55south, 56south; choose one with --utm-zone"));
   EXPECT_THAT(EntriesOf(folder.path()), ::testing::ElementsAre("apollo"));
 }
 

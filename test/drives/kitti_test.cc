@@ -117,7 +117,7 @@ class Kitti : public ::testing::Test {
   ProgramResult BuildFromShakyPoses(double error_m) const {
     LogReader source(log, {.kinds = {v1::Frame::kSweep}, .sweeps = Slice::Parse(":20")});
     LogWriter shaky(folder / "shaky.mcap", source.header());
-    std::mt19937 random(1);
+    std::mt19937 random(1);  // NOLINT(bugprone-random-generator-seed)
     const auto error = [&] { return error_m * (std::ldexp(random(), -31) - 1); };
     for (v1::ReferencePose pose : source.ReadReferencePoses()) {
       *pose.mutable_position() =
@@ -168,7 +168,7 @@ TEST_F(Kitti, Drive0009) {
   ExpectStartByItself(0.2);
 
   // 180 km beyond the edge of the zone to the west.
-  OutputOf({"map", "build", log, "-o", map, "--sweeps", "0::2", "--zone", "31N"});
+  OutputOf({"map", "build", log, "-o", map, "--sweeps", "0::2", "--utm-zone", "31north"});
   EXPECT_LE(JsonNumber(Score("lidar,imu"), "horizontal_rms_m"), 0.10);
 }
 

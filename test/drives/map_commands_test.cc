@@ -77,10 +77,12 @@ TEST_F(MapCommands, MergeAddsADriveToAnOldMap) {
 }
 
 TEST_F(MapCommands, AMapTakesTheZoneThatIsAskedForAndJoinsOnlyItsOwn) {
-  EXPECT_THAT(OutputOf({"map", "build", log, "-o", map, "--zone", "33n"}), HasSubstr("zone 33N"));
+  EXPECT_THAT(OutputOf({"map", "build", log, "-o", map, "--utm-zone", "33n"}),
+              HasSubstr("zone 33north"));
   EXPECT_TRUE(FailsWith(RunWayfix({"map", "merge", stored_map, map, "-o", folder / "joint"}),
-                        "build it again with --zone 32N"));
-  EXPECT_EQ(RunWayfix({"map", "build", log, "-o", map, "--zone", "32U"}).status, 2);
+                        "build it again with --utm-zone 32north"));
+  EXPECT_TRUE(
+      FailsWith(RunWayfix({"map", "build", log, "-o", map, "--utm-zone", "32U"}), "hemisphere"));
 }
 
 TEST_F(MapCommands, RenderWritesAPictureAndItsWorldFile) {

@@ -105,7 +105,7 @@ TEST(TileCodec, RefusesTheSameFaultsInVersion1) {
 }
 
 TEST(TileSums, LoseNothingWhenStored) {
-  std::mt19937 random(1);
+  std::mt19937 random(1);  // NOLINT(bugprone-random-generator-seed)
   TileSums sums;
   for (int point = 0; point < 3000; ++point) {
     const double altitude_m = (point % 2 == 0 ? 8000 : -400) + 1e-3 * (random() % 5000);

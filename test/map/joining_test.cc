@@ -111,7 +111,7 @@ TEST_F(Joining, AMapWithNoSumsKeepsItsCells) {
 TEST_F(Joining, RefusesOtherGridsAndOtherMapsSums) {
   Build("west", {0});
   Build("east", {1}, Grid(33, true));
-  EXPECT_THAT(ErrorOf([&] { Merge("joint", {"west", "east"}); }), HasSubstr("--zone 32N"));
+  EXPECT_THAT(ErrorOf([&] { Merge("joint", {"west", "east"}); }), HasSubstr("--utm-zone 32north"));
   std::filesystem::remove_all(scratch / "west.sums");
   std::filesystem::rename(scratch / "east.sums", scratch / "west.sums");
   EXPECT_THAT(ErrorOf([&] { Merge("joint", {"west"}); }), HasSubstr("sums of another map"));

@@ -69,7 +69,7 @@ LossyMap::LossyMap(const fs::path& folder, const std::optional<Grid>& zone) {
     std::vector<std::string> names;
     names.reserve(zones.size());
     for (const auto& [name, path] : zones) names.push_back(name);
-    throw Error("{}: its UTM zones are {}; choose one with --zone", folder.string(),
+    throw Error("{}: its UTM zones are {}; choose one with --utm-zone", folder.string(),
                 fmt::join(names, ", "));
   }
   grid_ = ParseZoneName(chosen->first);

@@ -90,7 +90,7 @@ class Job:
         self.logs = [log.resolve() for log in options.logs]
         self.output = options.output.resolve()
         self.work = self.output.with_name(self.output.name + ".parts")
-        self.zone = options.zone
+        self.zone = options.utm_zone
         self.config = [options.config.resolve()] if options.config else []
         self.flags = [f"--sweeps={options.sweeps}", *(f"--set={item}" for item in options.set)]
         self.flags += [f"--config={file}" for file in self.config]
@@ -108,7 +108,7 @@ class Job:
         return Step(command, self.work / name)
 
     def build(self, log: Path, zone: str | None) -> Step:
-        zone_flag = [f"--zone={zone}"] if zone else []
+        zone_flag = [f"--utm-zone={zone}"] if zone else []
         return self.step(["build", str(log), *self.flags, *zone_flag], [log, *self.config])
 
     def merge(self, maps: list[Result], tiles: str) -> Step:
@@ -169,7 +169,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--wayfix", metavar="PROGRAM", default="wayfix")
     build = parser.add_argument_group("as for `wayfix map build`")
     build.add_argument("--sweeps", metavar="SLICE", default=":")
-    build.add_argument("--zone")
+    build.add_argument("--utm-zone")
     build.add_argument("--config", metavar="FILE", type=Path)
     build.add_argument("--set", metavar="KEY=VALUE", action="append", default=[])
     options = parser.parse_args()

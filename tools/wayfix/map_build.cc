@@ -65,15 +65,15 @@ void AddSweeps(const MapBuildArguments& arguments, int sweeps_per_save, Bookmark
 void BuildMap(const MapBuildArguments& arguments) {
   const Configuration configuration = LoadConfiguration(arguments.config);
   const MapOptions& options = configuration.map;
+  const std::optional<Grid> grid =
+      arguments.zone.empty() ? std::nullopt : std::optional(ParseZoneName(arguments.zone));
   const std::string job = DescribeJob(arguments, options);
   MapWriter writer(arguments.map, job);
   const MapIndex& saved = writer.sums().index();
   if (!saved.tiles.empty()) {
     spdlog::info("going on from the {} sweeps of an unfinished build", saved.totals.sweeps);
   }
-  MapBuilder builder(
-      writer, options,
-      arguments.zone.empty() ? std::nullopt : std::optional(ParseZoneName(arguments.zone)));
+  MapBuilder builder(writer, options, grid);
   AddSweeps(arguments, options.sweeps_per_save,
             {job, saved.bookmark.logs_done, saved.bookmark.sweeps_done}, builder);
   const Agreement agreement = MeasureOwnAgreement(writer, arguments, configuration);

@@ -9,21 +9,12 @@
 #include "wayfix/cli/map_info.h"
 #include "wayfix/cli/map_merge.h"
 #include "wayfix/cli/map_render.h"
-#include "wayfix/geo/zone_name.h"
 
 namespace wayfix::cli {
 namespace {
 
 void AddZoneOption(CLI::App& command, std::string& zone, const std::string& description) {
-  const auto check = [](const std::string& text) -> std::string {
-    try {
-      ParseZoneName(text);
-      return "";
-    } catch (const Error& error) {
-      return error.what();
-    }
-  };
-  command.add_option("--zone", zone, description)->check(check)->type_name("32N");
+  command.add_option("--utm-zone", zone, description)->type_name("32north");
 }
 
 void AddMapOutput(CLI::App& command, std::string& map) {
