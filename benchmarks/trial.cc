@@ -11,6 +11,7 @@
 #include "wayfix/geo/rotation.h"
 #include "wayfix/io/convert.h"
 #include "wayfix/lidar/matcher.h"
+#include "wayfix/map/builder.h"
 #include "wayfix/simd/cpu_backend.h"
 
 namespace wayfix::benchmarks {
