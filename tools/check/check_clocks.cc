@@ -167,7 +167,7 @@ bool ClocksDiffer(const Survey& survey, const ClockReading& one, const ClockRead
 }
 
 /// The channel whose clock is taken to be right.
-Channel ChooseAnchor(const Inquiry& inquiry, const ClockReadings& readings, Channel base) {
+Channel ChooseAnchor(const Inquiry& inquiry, const ClockReadings& readings) {
   // Raw GNSS data cannot be wrong. Being on UTC, by the look of an offset, outvotes any majority.
   constexpr double kRawScore = 1000;
   constexpr double kUtcScore = 10;
@@ -186,9 +186,13 @@ Channel ChooseAnchor(const Inquiry& inquiry, const ClockReadings& readings, Chan
       scores[channel] += std::exp(-std::pow(offset_s / std::hypot(sigma_s, kUsefulSigmaS), 2) / 2);
     }
   }
-  // A channel with no reading at least shares its span with the base.
+  // A channel with no reading shares its span with the base, which speaks against any far offset.
+  const double unread = std::ranges::count_if(kChannels, [&](Channel channel) {
+    return !readings[channel] && inquiry.survey.channels[channel].has_times();
+  });
   for (const Channel channel : kChannels) {
-    if (!readings[channel] && inquiry.survey.channels[channel].has_times()) scores[base] += 0.5;
+    if (readings[channel] && std::abs(readings[channel]->offset.offset_s) < 1)
+      scores[channel] += unread / 2;
   }
 
   // A winner that is vaguely known hands over to a close neighbour that is known better.
@@ -299,7 +303,7 @@ void CheckClocks(Inquiry& inquiry) {
     }
   }
 
-  const Channel anchor = ChooseAnchor(inquiry, readings, base);
+  const Channel anchor = ChooseAnchor(inquiry, readings);
   for (const Channel channel : kChannels) {
     if (!readings[channel] || channel == anchor || channel == kRaw) continue;
     const ClockReading& reading = *readings[channel];
