@@ -134,9 +134,7 @@ def passes_together(tidy: str, batch: list[Unit]) -> bool:
         source.write_text("".join(f'#include "{unit.file}"\n' for unit in batch))
         flags = tuple(flag for unit in batch for flag in unit.flags)
         joint = Unit(str(source), batch[0].directory, batch[0].compiler, flags)
-        result = run_tidy(tidy, joint)
-            print("BATCH", result.stdout[:1500], flush=True)
-        return result.returncode == 0
+        return run_tidy(tidy, joint).returncode == 0
 
 
 def passes_alone(tidy: str, unit: Unit) -> bool:
