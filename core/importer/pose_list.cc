@@ -33,6 +33,13 @@ Format FormatOfRow(const std::vector<double>& values) {
       values.size());
 }
 
+/// A spreadsheet's #N/A or #DIV/0! starts no comment.
+bool IsPoseComment(std::string_view line) {
+  line = Trim(line);
+  const std::string_view first = line.substr(0, line.find_first_of(",; \t"));
+  return first.starts_with('#') && first != "#N/A" && !first.ends_with('!');
+}
+
 /// A row whose first value is damaged must not pass for a title.
 bool IsPoseHeading(std::string_view line) {
   const std::vector<std::string> cells = SplitNumbers(line);
@@ -160,7 +167,7 @@ PoseList ReadPoseList(const std::filesystem::path& path) {
   std::optional<NamedColumns> named;
   size_t width = 0;
   ForEachTableLine(path, [&](std::string_view line) {
-    if (Trim(line).starts_with('#') || (width == 0 && IsPoseHeading(line))) {
+    if (IsPoseComment(line) || (width == 0 && IsPoseHeading(line))) {
       if (width == 0 && !named) named = FindPoseColumns(line);
       return;
     }
@@ -179,7 +186,9 @@ PoseList ReadPoseList(const std::filesystem::path& path) {
     if (list.poses.size() == kMaxPoses) throw Error("there are over {} poses", kMaxPoses);
     AddPoseRow(cells, values, list);
   });
-  if (list.poses.empty()) throw Error("{}: has no poses", path.string());
+  if (list.poses.empty())
+    throw Error("{}: has no poses: no row is of plain numbers, without thousands separators",
+                path.string());
   return list;
 }
 

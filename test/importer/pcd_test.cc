@@ -143,7 +143,7 @@ TEST_F(ImportPcd, NamesWhatIsWrongAndKeepsAnOlderLog) {
            {"1 2 3", "line 1: it has 3 values"},
            {tum + "1700000000.2 0 2 2 0 0", "line 3: it has 6 values"},
            {"# sec x y z qw qx qy qz\n" + tum, "have w first"},
-           {"n/a 0 0 0 0 0 0 1\n" + tum, "line 1: a value is 'n/a'"},
+           {"#N/A 0 0 0 0 0 0 1\n" + tum, "line 1: a value is '#N/A'"},
            {"1700000000,\"1,234\",0,0,0,0,0,1", "a value is '1,234'"},
            {"1700000000 0 0 0 0 0 0 2", "unit quaternion"},
            {"1.7E+09 0 0 0 0 0 0 1\n1.7E+09 0 1 0 0 0 0 1", "with all their digits"},

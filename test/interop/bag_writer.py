@@ -62,13 +62,14 @@ class MessageMaker:
             for name, (kind, at) in points.dtype.fields.items()
         ]
         steps = (points.itemsize, points.strides[0])
-        data = np.frombuffer(points.tobytes(), "u1")
+        data: Array = np.frombuffer(points.tobytes(), "u1")
         values = (self.header(time_ns, "lidar"), *points.shape, layout, False, *steps, data, True)
         return Record("/points", time_ns, self.make("sensor_msgs/PointCloud2", *values))
 
     def livox_cloud(self, time_ns: int, rows: Sequence[Sequence[float]]) -> Record:
         points = [self.make("livox_ros_driver2/CustomPoint", *row, 0, 0) for row in rows]
-        values = (self.header(time_ns, "lidar"), time_ns, len(rows), 0, np.zeros(3, "u1"), points)
+        spare: Array = np.zeros(3, "u1")
+        values = (self.header(time_ns, "lidar"), time_ns, len(rows), 0, spare, points)
         return Record("/livox/lidar", time_ns, self.make("livox_ros_driver2/CustomMsg", *values))
 
     def imu(self, time_ns: int, force: Sequence[float], rate: Sequence[float]) -> Record:

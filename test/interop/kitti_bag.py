@@ -6,7 +6,6 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-
 import numpy as np
 from bag_writer import Array, MessageMaker, Record
 from scipy.spatial.transform import Rotation

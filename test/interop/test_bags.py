@@ -6,6 +6,7 @@ import subprocess
 import tempfile
 import unittest
 from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -21,8 +22,8 @@ STEPS = 12
 ORIGIN = "--origin=48,11,500"
 
 PLACES_M = np.random.default_rng(1).uniform(-30, 30, (64, 3)).astype("f4")
-BRIGHTNESS = np.arange(64) * 3
-TIMES_NS = np.arange(64) * 1_500_000
+BRIGHTNESS: Array = np.arange(64) * 3
+TIMES_NS: Array = np.arange(64) * 1_500_000
 
 
 def wayfix(*arguments: str | Path) -> subprocess.CompletedProcess[str]:
@@ -36,7 +37,7 @@ def points_of(size: int, rows: int = 1, **columns: tuple[str, int, Array]) -> Ar
     columns |= {axis: ("f4", 4 * index, PLACES_M[:, index]) for index, axis in enumerate("xyz")}
     formats, offsets, _ = zip(*columns.values(), strict=True)
     layout = {"names": list(columns), "formats": formats, "offsets": offsets, "itemsize": size}
-    points = np.zeros(len(PLACES_M), np.dtype(layout))
+    points: Array = np.zeros(len(PLACES_M), np.dtype(layout))
     for name, (_, _, values) in columns.items():
         points[name] = values
     return points.reshape(rows, -1)
@@ -198,12 +199,7 @@ class Bags(unittest.TestCase):
         truth = self.folder / "kitti.mcap"
         return dict(json.loads(wayfix("eval", run, "--reference", truth, "--json").stdout))
 
-    def test_a_real_drive_localizes_as_well_from_a_bag_as_from_its_own_files(self) -> None:
-        data = Path(os.environ.get("WAYFIX_DATA", "$WAYFIX_DATA"))
-        drive = data / "kitti/2011_09_26/2011_09_26_drive_0001_sync"
-        if not drive.exists() and "WAYFIX_REQUIRE_DATA" not in os.environ:
-            self.skipTest(f"the recording {drive} is missing")
-        wayfix("import", "kitti", drive, "-o", self.folder / "kitti.mcap")
+    def import_as_ros2_bag(self, drive: Path) -> None:
         maker = MessageMaker(2)
         write_bag(self.folder / "bag", maker, drive_records(maker, drive), "MCAP")
         origin = "--origin={},{},{}".format(*read_oxts(drive)[0][:3])
@@ -211,11 +207,22 @@ class Bags(unittest.TestCase):
         result = wayfix("import", "bag", self.folder / "bag", origin, *rig, "-o", self.log)
         self.assertNotIn("warning", result.stderr)
 
-        own, from_bag = self.score(self.folder / "kitti.mcap"), self.score(self.log)
+    def test_a_real_drive_localizes_as_well_from_a_bag_as_from_its_own_files(self) -> None:
+        data = Path(os.environ.get("WAYFIX_DATA", "$WAYFIX_DATA"))
+        drive = data / "kitti/2011_09_26/2011_09_26_drive_0001_sync"
+        if not drive.exists() and "WAYFIX_REQUIRE_DATA" not in os.environ:
+            self.skipTest(f"the recording {drive} is missing")
+        with ThreadPoolExecutor() as pool:
+            own_import = pool.submit(
+                wayfix, "import", "kitti", drive, "-o", self.folder / "kitti.mcap"
+            )
+            self.import_as_ros2_bag(drive)
+            own_import.result()
+            own, from_bag = pool.map(self.score, (self.folder / "kitti.mcap", self.log))
         margins = {"horizontal_rms_m": 0.001, "vertical_rms_m": 0.002, "heading_rms_deg": 0.005}
         for figure, margin in margins.items():
             print(
-                f"{figure}: {own[figure]:.4f} from KITTI's files, {from_bag[figure]:.4f} from the bag"
+                f"{figure}: {own[figure]:.4f} from the files, {from_bag[figure]:.4f} from the bag"
             )
             self.assertLess(from_bag[figure], own[figure] + margin, figure)
         self.assertEqual(from_bag["scored_rows"], own["scored_rows"])
