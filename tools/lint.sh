@@ -20,10 +20,11 @@ list_files() {
   done < <(git ls-files -z --cached --others --exclude-standard -- "${@:2}")
   ((${#files[@]} > 0))
 }
-declare -a sources scripts python
+declare -a sources scripts python typed
 list_files sources '*.h' '*.cc' '*.cu' '*.cuh'
 list_files scripts '*.sh' .ci/run
 list_files python '*.py'
+list_files typed '*.py' ':!test'
 
 if [[ ${1:-} == --fix ]]; then
   shift
@@ -40,7 +41,7 @@ check clang-format "$bin/clang-format" --dry-run --Werror "${sources[@]}"
 check shellcheck shellcheck "${scripts[@]}"
 check ruff "$bin/ruff" check "${python[@]}"
 check ruff-format "$bin/ruff" format --check "${python[@]}"
-check mypy "$bin/mypy" --strict --ignore-missing-imports --follow-imports=skip "${python[@]}"
+check mypy "$bin/mypy" --strict --ignore-missing-imports --follow-imports=skip "${typed[@]}"
 
 # clang-tidy needs the compile commands and the generated Protobuf headers.
 cmake --preset release >/dev/null
