@@ -7,6 +7,7 @@ option(WAYFIX_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(WAYFIX_BUILD_BENCHMARKS "Build the benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(WAYFIX_INSTALL "Add the rules that install wayfix" ${PROJECT_IS_TOP_LEVEL})
 option(WAYFIX_WARNINGS_AS_ERRORS "Fail on compiler warnings" OFF)
+set(WAYFIX_TESTS_LEFT_OUT "" CACHE STRING "Test programs that are neither built nor run, such as sim")
 set(WAYFIX_SANITIZERS "" CACHE STRING "The value of -fsanitize=, such as address,undefined")
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)

@@ -39,6 +39,10 @@ function(wayfix_add_test name)
   set_property(GLOBAL APPEND PROPERTY WAYFIX_COMPILED_TARGETS ${name}_test)
   # Optimizing a test's own code takes far longer than running it.
   target_compile_options(${name}_test PRIVATE -O0)
+  if(name IN_LIST WAYFIX_TESTS_LEFT_OUT)
+    set_target_properties(${name}_test PROPERTIES EXCLUDE_FROM_ALL ON)
+    return()
+  endif()
   gtest_discover_tests(${name}_test DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES
                        PROPERTIES LABELS ${name} ENVIRONMENT "RC_PARAMS=seed=1")
 endfunction()
