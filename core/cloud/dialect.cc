@@ -55,10 +55,21 @@ Dialect DialectLearner::Finish(Remarks& remarks) const {
   if (!options_.spin.empty()) {
     LearnAzimuthTiming(dialect, remarks);
   } else if (options_.point_times == "none") {
+    if (!options_.stamp_at.empty()) {
+      throw Error(
+          "--stamp-at does not apply to de-skewed sweeps, which are of their stamp's instant");
+    }
     remarks.notes.emplace_back("the sweeps are taken as de-skewed");
   } else if (2 * time_ranges_.size() >= clouds()) {
     LearnFieldTiming(dialect, remarks);
   } else {
+    if (!options_.stamp_at.empty()) {
+      const std::optional<double> period_s = PeriodS();
+      if (!period_s || *period_s > kMaxSweepS) {
+        throw Error("--stamp-at needs consecutive sweeps, whose stamps tell how long one takes");
+      }
+      dialect.middle_s = (0.5 - dialect.share_at_stamp) * *period_s;
+    }
     remarks.warnings.push_back(fmt::format(
         "{}, so the sweeps cannot be de-skewed; give --point-times none if they already are, or "
         "time them by azimuth with --spin",
@@ -91,10 +102,11 @@ double DialectLearner::IntensityScale(Remarks& remarks) const {
   if (options_.intensity_scale || scale == 1 || scale == kByteScale) {
     remarks.notes.push_back(found);
   } else {
-    remarks.warnings.push_back(fmt::format(
-        "{} by the first sweeps; give this LiDAR's other drives --intensity-scale {}, so that they "
-        "agree",
-        found, scale));
+    remarks.warnings.push_back(
+        fmt::format("{} by the first sweeps; give this LiDAR's other drives --intensity-full-scale "
+                    "{}, so that they "
+                    "agree",
+                    found, scale));
   }
   return scale;
 }
@@ -162,12 +174,13 @@ void DialectLearner::LearnFieldTiming(Dialect& dialect, Remarks& remarks) const 
   const std::string found =
       fmt::format("point times are '{}', in {}", time_field_,
                   std::ranges::find(kTimeUnits, dialect.time_unit_s, &TimeUnit::seconds)->name);
-  if (dialect.timing == Timing::kRelative) {
+  if (!options_.stamp_at.empty()) {
+    dialect.timing = Timing::kOtherClock;
+    remarks.notes.push_back(fmt::format("{}, with the stamp at the {}", found, options_.stamp_at));
+  } else if (dialect.timing == Timing::kRelative) {
     remarks.notes.push_back(found + " from the stamp");
   } else if (dialect.timing == Timing::kAbsolute) {
     remarks.notes.push_back(found + ", absolute");
-  } else if (!options_.stamp_at.empty()) {
-    remarks.notes.push_back(found + " on a clock of their own");
   } else {
     throw Error(
         "{}, but on another clock than the stamps; say which instant of a sweep its stamp "

@@ -31,6 +31,8 @@ struct Dialect {
   double time_unit_s = 1;
   /// How much of the sweep has passed at its stamp, for kOtherClock and kAzimuth.
   double share_at_stamp = 0;
+  /// For kNone: from the stamp to the middle of the sweep.
+  double middle_s = 0;
   /// For kAzimuth: the turn rate, positive counter-clockwise, and where a sweep starts.
   double spin_radps = 0;
   std::optional<double> seam_rad;

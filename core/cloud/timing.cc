@@ -50,7 +50,10 @@ std::vector<double> TimesFromStamp(const Points& points, Time stamp, const Diale
 std::optional<SweepTimes> TimePoints(const Points& points, Time stamp, const Dialect& dialect) {
   constexpr double kMaxFromStampS = 2 * kMaxSweepS;
   if (points.x_m.empty()) return std::nullopt;
-  if (dialect.timing == Timing::kNone) return SweepTimes{.middle = stamp, .end = stamp};
+  if (dialect.timing == Timing::kNone) {
+    const Time middle = stamp + FromSeconds(dialect.middle_s);
+    return SweepTimes{.middle = middle, .end = std::max(middle, stamp)};
+  }
   const std::vector<double> times_s = TimesFromStamp(points, stamp, dialect);
   if (times_s.empty()) return std::nullopt;
   const auto [first_s, last_s] = std::ranges::minmax(times_s);

@@ -3,11 +3,12 @@
 #include <algorithm>
 
 #include "wayfix/base/error.h"
+#include "wayfix/base/output_path.h"
 #include "wayfix/csv/position_reader.h"
 #include "wayfix/csv/sensor_reader.h"
 #include "wayfix/io/convert.h"
-#include "wayfix/io/import_paths.h"
 #include "wayfix/io/log_writer.h"
+#include "wayfix/io/source_name.h"
 
 namespace wayfix::csv {
 namespace {

@@ -107,8 +107,9 @@ class NmeaDecoder {
       epoch_ = {.time_of_day = time_of_day};
     }
     if (type == "GGA") ReadGga(sentence);
-    if (type == "RMC") ReadRmc(sentence);
-    if (type == "ZDA") ReadZda(sentence);
+    // A date that is given wins: after a week rollover a receiver's is 19.6 years early.
+    if (type == "RMC" && file_.date.empty()) ReadRmc(sentence);
+    if (type == "ZDA" && file_.date.empty()) ReadZda(sentence);
     if (type == "GST") ReadGst(sentence);
   }
 
@@ -147,10 +148,13 @@ class NmeaDecoder {
     v1::Geodetic& place = *fix.mutable_position();
     place.set_latitude_deg(NmeaAngleDeg(gga, 2, "the latitude", "NS", 90));
     place.set_longitude_deg(NmeaAngleDeg(gga, 4, "the longitude", "EW", 180));
+    const double stated_m =
+        NmeaText(gga, 11).empty() ? 0 : NmeaNumber(gga, 11, "the geoid's separation", -200, 200);
+    if (stated_m != 0 && file_.geoid_separation_m) {
+      throw Error("it states a geoid separation, {} m, so leave out --geoid-separation", stated_m);
+    }
     place.set_height_m(NmeaNumber(gga, 9, "the altitude", -1e4, 9e4) +
-                       (NmeaText(gga, 11).empty()
-                            ? *file_.geoid_separation_m
-                            : NmeaNumber(gga, 11, "the geoid's separation", -200, 200)));
+                       file_.geoid_separation_m.value_or(stated_m));
     fix.set_quality(quality->second.quality);
     if (!NmeaText(gga, 7).empty()) {
       fix.set_satellites(static_cast<uint32_t>(NmeaNumber(gga, 7, "satellites", 0, 255)));

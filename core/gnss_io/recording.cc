@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "wayfix/base/error.h"
+#include "wayfix/base/output_path.h"
 #include "wayfix/base/text.h"
 
 namespace wayfix::gnss {
@@ -196,14 +197,9 @@ std::vector<std::string> Recording::Warnings() const {
 }
 
 void RefuseToOverwrite(const RecordingFiles& files, const std::filesystem::path& output) {
-  std::vector<std::string> inputs = files.navigation;
-  inputs.insert(inputs.end(), {files.rover, files.base});
-  for (const std::string& input : inputs) {
-    std::error_code missing;
-    if (std::filesystem::equivalent(input, output, missing)) {
-      throw Error("{}: is one of the inputs; name another file to write", output.string());
-    }
-  }
+  std::vector<std::filesystem::path> inputs{files.rover, files.base};
+  inputs.insert(inputs.end(), files.navigation.begin(), files.navigation.end());
+  wayfix::RefuseToOverwrite(inputs, output);
 }
 
 }  // namespace wayfix::gnss

@@ -30,7 +30,7 @@ BagClocks::BagClocks(const ros::Bag& bag, const ChosenTopics& chosen, const BagS
     if (roles_[role].restamp) {
       remarks.warnings.push_back(fmt::format(
           "{} has the times of its recording, which are late by its driver's delay; `wayfix check` "
-          "estimates what --time-offset should mend",
+          "estimates it, and `wayfix repair --shift` mends it",
           chosen[role]->name));
     } else if (topic.stamps.size() > 2 && topic.stamps.front() == topic.stamps.back()) {
       throw Error("{}: the stamps of {} stand still; take the times of recording with --restamp {}",

@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "wayfix/base/error.h"
+#include "wayfix/base/output_path.h"
 #include "wayfix/csv/sensor_reader.h"
 #include "wayfix/importer/bag_clocks.h"
 #include "wayfix/importer/bag_frames.h"
@@ -8,7 +9,7 @@
 #include "wayfix/importer/log_builder.h"
 #include "wayfix/importer/sweep_maker.h"
 #include "wayfix/io/convert.h"
-#include "wayfix/io/import_paths.h"
+#include "wayfix/io/source_name.h"
 
 namespace wayfix::importer {
 namespace {
@@ -66,7 +67,10 @@ class BagImporter {
     // A transform on /tf that the rig rests on may have moved since the start.
     Remarks repeated;
     if (FindRig(bag_, chosen_, survey_, source_, repeated).axes != rig_.axes) {
-      throw Error("{}: the IMU moves against the base frame on /tf; give --axes", bag_.name());
+      throw Error(
+          "{}: the transform from the base frame to the IMU is on /tf, where it moves, or comes "
+          "only once or late; give --transform or --axes",
+          bag_.name());
     }
     TellWhatWasLeftOut();
     if (world_frame_ == "odom") {
@@ -236,6 +240,9 @@ Counts ImportBag(const BagSource& source, const std::string& log, const Report& 
   const ros::Bag bag(source.paths, [&](double share) { report(kOpeningShare * share); }, remarks);
   std::vector<std::filesystem::path> inputs = bag.files();
   inputs.emplace_back(source.fixes.path);
+  for (const std::filesystem::path& file : bag.files()) {
+    inputs.push_back(file.parent_path() / "metadata.yaml");
+  }
   RefuseToOverwrite(inputs, log);
   return BagImporter(bag, source, log, remarks).Run([&](double share) {
     report(std::lerp(kOpeningShare, 1.0, share));

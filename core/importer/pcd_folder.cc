@@ -2,14 +2,20 @@
 
 #include <algorithm>
 #include <charconv>
+#include <cmath>
 #include <map>
+
 #include <tuple>
 
 #include "wayfix/base/error.h"
+#include "wayfix/base/quantile.h"
 #include "wayfix/base/table.h"
+#include "wayfix/base/text.h"
 
 namespace wayfix::importer {
 namespace {
+
+constexpr size_t kNanosecondDigits = 9;
 
 /// A file's name, as the number at its end and what comes before.
 struct NumberedName {
@@ -17,10 +23,12 @@ struct NumberedName {
   std::optional<long double> number;
   bool has_fraction = false;
   std::filesystem::path path;
+  /// The number, if the digits after its point are a count of nanoseconds with no zeros in front.
+  std::optional<long double> unpadded;
+  size_t fraction_digits = 0;
 };
 
 NumberedName ReadName(const std::filesystem::path& path) {
-  constexpr size_t kNanosecondDigits = 9;
   std::string stem = path.stem();
   // Seconds and nanoseconds, as ROS's tools join them.
   const size_t joint = stem.find_last_not_of("0123456789");
@@ -35,7 +43,41 @@ NumberedName ReadName(const std::filesystem::path& path) {
   long double number = 0;
   const auto [end, failure] = std::from_chars(stem.data() + start, last, number);
   if (failure != std::errc() || end != last) return {.prefix = stem, .path = path};
-  return {stem.substr(0, start), number, stem.find('.', start) != std::string::npos, path};
+  const size_t point = stem.find('.', start);
+  NumberedName name{stem.substr(0, start), number, point != std::string::npos, path};
+  if (!name.has_fraction) return name;
+  name.fraction_digits = stem.size() - point - 1;
+  name.unpadded = std::floor(number) + 1e-9L * ParseNumber(stem.substr(point + 1)).value_or(0);
+  return name;
+}
+
+/// Less for times that are more evenly spaced.
+long double Unevenness(const std::vector<NumberedName>& names,
+                       std::optional<long double> NumberedName::* reading) {
+  std::vector<long double> times(names.size());
+  std::ranges::transform(names, times.begin(),
+                         [&](const NumberedName& name) { return (name.*reading).value(); });
+  std::ranges::sort(times);
+  std::vector<long double> steps;
+  for (size_t i = 1; i < times.size(); ++i) steps.push_back(times[i] - times[i - 1]);
+  const long double usual = MedianOf(steps);
+  long double sum = 0;
+  for (const long double step : steps) sum += std::abs(step - usual);
+  return sum;
+}
+
+/// Older versions of ROS 2's pointcloud_to_pcd write 0.011 s as ".11000000", and other tools mean
+/// 0.11 s by that. The sweeps' even spacing tells which it is.
+void MendUnpaddedNanoseconds(std::vector<NumberedName>& names) {
+  const auto [fewest, most] = std::ranges::minmax(names, {}, &NumberedName::fraction_digits);
+  const bool is_ambiguous = fewest.fraction_digits > 0 &&
+                            fewest.fraction_digits < kNanosecondDigits &&
+                            most.fraction_digits == kNanosecondDigits;
+  if (!is_ambiguous ||
+      Unevenness(names, &NumberedName::unpadded) >= Unevenness(names, &NumberedName::number)) {
+    return;
+  }
+  for (NumberedName& name : names) name.number = name.unpadded;
 }
 
 std::vector<NumberedName> ListNames(const std::filesystem::path& path) {
@@ -50,6 +92,7 @@ std::vector<NumberedName> ListNames(const std::filesystem::path& path) {
   }
   if (failure) throw Error("{}: cannot open: {}", path.string(), failure.message());
   if (names.empty()) throw Error("{}: holds no .pcd files", path.string());
+  MendUnpaddedNanoseconds(names);
   std::ranges::sort(names, {}, [](const NumberedName& name) {
     return std::tie(name.prefix, name.number, name.path);
   });

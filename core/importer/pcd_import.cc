@@ -1,4 +1,5 @@
 #include "wayfix/base/error.h"
+#include "wayfix/base/output_path.h"
 #include "wayfix/cloud/pcd.h"
 #include "wayfix/csv/sensor_reader.h"
 #include "wayfix/gnss/gps_time.h"
@@ -8,7 +9,7 @@
 #include "wayfix/importer/pcd_folder.h"
 #include "wayfix/importer/sweep_maker.h"
 #include "wayfix/io/convert.h"
-#include "wayfix/io/import_paths.h"
+#include "wayfix/io/source_name.h"
 
 namespace wayfix::importer {
 namespace {
@@ -36,9 +37,10 @@ std::optional<PoseList> ReadPosesOf(const PcdSource& source, Remarks& remarks) {
     throw Error("{}: poses in {}'s format do not say where on earth they are; give {}",
                 path.string(), format, kWorldFlags);
   }
-  remarks.notes.push_back(fmt::format("{} has {} poses in {}'s format, taken as the {}'s",
-                                      path.string(), list.poses.size(), format,
-                                      source.poses_of == "imu" ? "IMU" : "LiDAR"));
+  remarks.notes.push_back(
+      fmt::format("{} has {} poses in {}'s format, taken as the {}'s{}", path.string(),
+                  list.poses.size(), format, source.poses_of == "imu" ? "IMU" : "LiDAR",
+                  list.format == PoseList::Format::kKitti ? " unless a calib.txt has Tr" : ""));
   return list;
 }
 
@@ -57,7 +59,8 @@ PcdMounts FindMounts(const PcdSource& source, const Calibration& calibration, Re
   }
   if (!has_imu && source.rig.axes.empty()) {
     remarks.notes.emplace_back(
-        "with no calibration, the body is at the LiDAR, whose axes are taken as forward, left, up");
+        "with no transform to an IMU, the body is at the LiDAR, whose axes are taken as forward, "
+        "left, up");
   }
   const Axes usual = has_imu ? Axes{"right", "forward", "up"} : Axes{"forward", "left", "up"};
   const Eigen::Isometry3d turn =
@@ -149,7 +152,13 @@ Counts ImportPcd(const PcdSource& source, const std::string& log, const Report& 
   std::optional<PoseList> poses = ReadPosesOf(source, remarks);
   const std::vector<PcdFile> files = ListPcdFiles(source, poses ? &*poses : nullptr, remarks);
   std::vector<std::filesystem::path> inputs{PoseFileOf(source), source.times, source.fixes.path};
-  inputs.insert(inputs.end(), source.calibration.begin(), source.calibration.end());
+  for (const std::string& calibration : source.calibration) {
+    inputs.emplace_back(calibration);
+    std::error_code no_folder;
+    for (const auto& entry : std::filesystem::directory_iterator(calibration, no_folder)) {
+      if (entry.path().extension() != ".mcap") inputs.push_back(entry.path());
+    }
+  }
   for (const PcdFile& file : files) inputs.push_back(file.path);
   RefuseToOverwrite(inputs, log);
 

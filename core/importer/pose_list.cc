@@ -72,6 +72,11 @@ std::optional<NamedColumns> FindPoseColumns(std::string_view line) {
   if (std::ranges::max(columns.places) < names.size() && place("index") == names.size()) {
     return columns;
   }
+  if (std::ranges::max(columns.places) < names.size() &&
+      (place("index") != 0 || !std::ranges::is_sorted(columns.places) ||
+       columns.places.back() != columns.places.size())) {
+    throw Error("with an index, its columns must be Apollo's: index time x y z qx qy qz qw");
+  }
   if (place("qw") < place("qx") && place("qx") < names.size()) {
     throw Error("its quaternions have w first; put them in the order x, y, z, w");
   }

@@ -50,7 +50,7 @@ void SweepMaker::Finish(const std::string& name, Remarks& remarks) const {
   if (off_scale_ > points_ / kTolerableOneIn) {
     remarks.warnings.push_back(
         fmt::format("{}: {} % of the intensities are not from 0 to {}, and are cut to that; check "
-                    "--intensity-scale",
+                    "--intensity-full-scale",
                     name, 100 * off_scale_ / points_, dialect_.intensity_full_scale));
   }
 }

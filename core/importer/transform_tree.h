@@ -2,6 +2,7 @@
 
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 
 #include "wayfix/importer/local_pose.h"
@@ -15,8 +16,8 @@ class TransformTree {
   /// A later one wins over an earlier one.
   enum class Origin { kMovingTopic, kStaticTopic, kUser };
 
-  /// A transform on a topic for moving frames counts once it has been repeated, and only as long as
-  /// it has never changed.
+  /// A bag's transform counts only as long as it has never changed, and one on a topic for moving
+  /// frames only once it has been repeated.
   void Add(const ros::PoseMessage& transform, Origin origin);
 
   /// T_target_source, or nothing if no chain of transforms links the two.
@@ -29,18 +30,21 @@ class TransformTree {
   struct Link {
     Eigen::Isometry3d T_first_second;
     Origin origin;
+    bool second_is_child = true;
     bool is_repeated = false;
     bool has_changed = false;
 
-    bool holds() const { return origin != Origin::kMovingTopic || (is_repeated && !has_changed); }
+    bool holds() const { return !has_changed && (origin != Origin::kMovingTopic || is_repeated); }
   };
 
-  std::optional<Eigen::Isometry3d> FindBy(Origin weakest, const std::string& target,
+  std::optional<Eigen::Isometry3d> FindBy(Origin weakest, bool by_old_parents,
+                                          const std::string& target,
                                           const std::string& source) const;
 
   /// Each link is here twice, once from either end.
   std::map<std::string, std::map<std::string, Link>> links_;
   size_t link_count_ = 0;
+  std::set<std::string> users_children_;
 };
 
 }  // namespace wayfix::importer

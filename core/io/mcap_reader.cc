@@ -36,7 +36,8 @@ Reader::Reader(const std::filesystem::path& path) : path_(path), input_(OpenInpu
     const uint64_t file_size = std::filesystem::file_size(path, failure);
     if (failure) throw Error("it is no regular file; save the stream to one first");
     ReadAt(0, std::min<uint64_t>(file_size, kMagic.size()), record_);
-    if (!kMagic.starts_with(record_)) throw Error("it is not an MCAP file");
+    if (!kMagic.starts_with(record_))
+      throw Error("it is not an MCAP file; `wayfix import` makes a log of a recording");
     counted = ReadSummary(file_size);
   } catch (const Error& error) {
     throw Error("{}: {}", path.string(), error.what());

@@ -21,6 +21,9 @@ class MapBuilder {
   /// Throws an Error if the sweep is too large, or its pose is senseless or too far from the grid.
   void Add(const SweepView& sweep, const Motion& motion, const LidarRig& rig);
 
+  /// Notes where sweeps come from, so that a merge can tell if it would count them twice.
+  void NoteLog(uint64_t fingerprint) { totals_.logs.insert(fingerprint); }
+
   /// Makes all that was added outlast the program, with a note of how far it has come.
   void Save(const Bookmark& bookmark);
 

@@ -25,7 +25,9 @@ StoredIndex ParseIndex(std::string_view file) {
                 message.cell_size_m(), message.tile_cells(), kCellSizeM, Tile::kSide);
   }
   StoredIndex index{{.grid = Grid(static_cast<int>(message.utm_zone()), message.north()),
-                     .totals = {message.sweeps(), message.points()},
+                     .totals = {message.sweeps(),
+                                message.points(),
+                                {message.logs().begin(), message.logs().end()}},
                      .map_crc = message.map_crc(),
                      .bookmark = {message.job(), message.logs_done(), message.sweeps_done()}},
                     unsealed.version,
@@ -60,6 +62,7 @@ uint32_t WriteMapIndex(const std::filesystem::path& path, const MapIndex& index)
   message.set_tile_cells(Tile::kSide);
   message.set_sweeps(index.totals.sweeps);
   message.set_points(index.totals.points);
+  message.mutable_logs()->Add(index.totals.logs.begin(), index.totals.logs.end());
   message.set_map_crc(index.map_crc);
   message.set_job(index.bookmark.job);
   message.set_logs_done(index.bookmark.logs_done);

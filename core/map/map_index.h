@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <map>
+#include <set>
 #include <string>
 
 #include "wayfix/geo/grid.h"
@@ -22,6 +23,7 @@ using TileEntries = std::map<GridIndex, TileEntry>;
 struct MapTotals {
   uint64_t sweeps = 0;
   uint64_t points = 0;
+  std::set<uint64_t> logs;  ///< A fingerprint of the sweeps taken from each.
 };
 
 /// How far an unfinished build has come.

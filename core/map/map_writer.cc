@@ -9,7 +9,7 @@
 
 #include "wayfix/base/compression.h"
 #include "wayfix/base/error.h"
-#include "wayfix/base/folder.h"
+#include "wayfix/base/output_path.h"
 #include "wayfix/map/tile_codec.h"
 
 namespace wayfix {
@@ -27,7 +27,17 @@ bool IsMapEntry(const fs::path& path) {
 fs::path CheckedMapFolder(const fs::path& folder) {
   CheckReplaceable(folder, "map", IsMapEntry);
   CheckReplaceable(SumsPathOf(folder), "map's sums", IsSumsEntry);
+  if (fs::is_symlink(SumsPathOf(folder))) {
+    throw Error("{}: is a link, but sums are written beside their map; link the map instead",
+                SumsPathOf(folder).string());
+  }
   return ResolveOutput(folder);
+}
+
+bool AreSumsOf(const MapIndex& sums, const fs::path& map_folder) {
+  const fs::path index = map_folder / kIndexFileName;
+  return sums.map_crc != 0 && fs::exists(index) && !fs::is_empty(index) &&
+         sums.map_crc == Crc32(ReadFile(index, kIndexFile.max_bytes));
 }
 
 }  // namespace
@@ -62,8 +72,35 @@ MapWriter::Workplace::~Workplace() {
   close(lock_);
 }
 
+MapIndex MapWriter::TakeUpSavedWork(const std::string& job) const {
+  // About a minute of work.
+  constexpr uint64_t kSweepsWorthKeeping = 1000;
+  RestoreFolder(folder_);
+  RestoreFolder(SumsPathOf(folder_));
+  const std::string unfinished = workplace_.sums().parent_path().string();
+  std::optional<MapIndex> saved;
+  try {
+    saved = SumsFolder::SavedIn(workplace_.sums());
+  } catch (const Error& error) {
+    throw Error("{}; remove {} to start afresh", error.what(), unfinished);
+  }
+  if (!saved) return {};
+  if (!job.empty() && saved->bookmark.job == job) return *std::move(saved);
+  if (AreSumsOf(*saved, folder_)) {
+    SumsFolder(workplace_.sums(), *std::move(saved)).MoveTo(SumsPathOf(folder_));
+  } else if (!saved->bookmark.job.empty() && saved->totals.sweeps >= kSweepsWorthKeeping) {
+    throw Error(
+        "{}: holds {} sweeps of a build with other logs or settings; run that command "
+        "again to finish it, or remove the folder",
+        unfinished, saved->totals.sweeps);
+  }
+  return {};
+}
+
 MapWriter::MapWriter(const fs::path& folder, const std::string& job)
-    : folder_(CheckedMapFolder(folder)), workplace_(folder_), sums_(workplace_.sums(), job) {
+    : folder_(CheckedMapFolder(folder)),
+      workplace_(folder_),
+      sums_(workplace_.sums(), TakeUpSavedWork(job)) {
   for (const fs::path& fresh : {workplace_.map(), workplace_.scratch()}) {
     fs::remove_all(fresh);
     fs::create_directory(fresh);
@@ -93,6 +130,8 @@ void MapWriter::Commit(const Grid& grid, const MapTotals& totals) {
   // Hours may have passed since the first look.
   CheckedMapFolder(folder_);
   const uint32_t map_crc = WriteMapIndex(workplace_.map() / kIndexFileName, {grid, tiles_, totals});
+  SyncFolder(workplace_.map() / kTileFolderName);
+  SyncFolder(workplace_.map());
   if (sums_.index().tiles.empty()) {
     ReplaceFolder(workplace_.map(), folder_);
     fs::remove_all(SumsPathOf(folder_));
@@ -100,7 +139,7 @@ void MapWriter::Commit(const Grid& grid, const MapTotals& totals) {
   }
   sums_.Finish(grid, totals, map_crc);
   ReplaceFolder(workplace_.map(), folder_);
-  ReplaceFolder(workplace_.sums(), SumsPathOf(folder_));
+  sums_.MoveTo(SumsPathOf(folder_));
 }
 
 }  // namespace wayfix

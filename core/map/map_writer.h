@@ -13,7 +13,8 @@ namespace wayfix {
 class MapWriter {
  public:
   /// Takes up the sums that were last saved for the same `job`, if that is not empty. Throws an
-  /// Error if `folder` cannot be written, holds anything but a map, or has another writer.
+  /// Error if `folder` cannot be written, holds anything but a map, has another writer, or has much
+  /// saved work of another job.
   explicit MapWriter(const std::filesystem::path& folder, const std::string& job = "");
 
   SumsFolder& sums() { return sums_; }
@@ -46,6 +47,9 @@ class MapWriter {
     std::filesystem::path folder_;
     int lock_ = -1;
   };
+
+  /// What to go on from. It first completes a commit that was cut off.
+  MapIndex TakeUpSavedWork(const std::string& job) const;
 
   std::filesystem::path folder_;
   Workplace workplace_;

@@ -18,6 +18,15 @@ MapMerger::MapMerger(const std::vector<std::filesystem::path>& folders) {
                   folder.string(), ZoneName(map.grid()), first.folder().string(),
                   ZoneName(first.grid()), ZoneName(first.grid()));
     }
+    for (const uint64_t log : map.index().totals.logs) {
+      if (totals_.logs.insert(log).second) continue;
+      throw Error(
+          "{}: has sweeps that a map before it has too, so they would count twice; it may "
+          "be merged already",
+          folder.string());
+    }
+    totals_.sweeps += map.sweeps();
+    totals_.points += map.points();
     std::optional<SumsFolder> sums = SumsFolder::Of(map);
     sources_.push_back({std::move(map), std::move(sums)});
   }
@@ -42,9 +51,16 @@ std::vector<std::filesystem::path> MapMerger::MapsWithoutSums() const {
 void MapMerger::WriteTile(GridIndex index, MapWriter& writer) const {
   const auto has_it = [&](const Source& source) { return source.tiles().contains(index); };
   const Source& first = *std::ranges::find_if(sources_, has_it);
-  if (first.sums && std::ranges::count_if(sources_, has_it) == 1) {
+  const bool is_alone = std::ranges::count_if(sources_, has_it) == 1;
+  if (is_alone && first.sums) {
     writer.sums().Copy(index, *first.sums);
     writer.Copy(index, first.map);
+    return;
+  }
+  if (is_alone) {
+    const Tile tile = first.map.Load(index).value();
+    writer.sums().Store(index, TileSums(tile));
+    writer.Add(index, tile);
     return;
   }
   TileSums sums;
@@ -63,14 +79,8 @@ void MapMerger::Write(const std::vector<GridIndex>& tiles, MapWriter& writer,
     WriteTile(index, writer);
     on_progress(++done / tiles.size());
   }
-  MapTotals totals;
-  if (!tiles.empty() && tiles.front() == Tiles().front()) {
-    for (const Source& source : sources_) {
-      totals.sweeps += source.map.sweeps();
-      totals.points += source.map.points();
-    }
-  }
-  writer.Commit(sources_.front().map.grid(), totals);
+  const bool has_first = !tiles.empty() && tiles.front() == Tiles().front();
+  writer.Commit(sources_.front().map.grid(), has_first ? totals_ : MapTotals());
 }
 
 }  // namespace wayfix

@@ -12,14 +12,14 @@ namespace wayfix {
 /// A map whose sums are not beside it joins only roughly: see TileSums(const Tile&).
 class MapMerger {
  public:
-  /// Throws an Error if a map is damaged, or if two have different grids.
+  /// Throws an Error if a map is damaged, or if two have different grids or the same sweeps.
   explicit MapMerger(const std::vector<std::filesystem::path>& folders);
 
   /// Every tile that any of the maps has, in order.
   std::vector<GridIndex> Tiles() const;
   std::vector<std::filesystem::path> MapsWithoutSums() const;
 
-  /// Writes `tiles` of the joint map, and commits them. The counts of sweeps and points go with the
+  /// Writes `tiles` of the joint map, and commits them. The totals go with the
   /// first of Tiles(), so that parts add up. `on_progress` hears the share that is done.
   void Write(const std::vector<GridIndex>& tiles, MapWriter& writer,
              const std::function<void(double)>& on_progress) const;
@@ -36,6 +36,7 @@ class MapMerger {
   void WriteTile(GridIndex index, MapWriter& writer) const;
 
   std::vector<Source> sources_;
+  MapTotals totals_;
 };
 
 }  // namespace wayfix

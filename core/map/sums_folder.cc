@@ -5,7 +5,7 @@
 
 #include "wayfix/base/compression.h"
 #include "wayfix/base/error.h"
-#include "wayfix/base/folder.h"
+#include "wayfix/base/output_path.h"
 
 namespace wayfix {
 namespace {
@@ -32,8 +32,10 @@ std::optional<SumsFolder> SumsFolder::Of(const Map& map) {
   if (!fs::exists(sums.folder_)) return std::nullopt;
   sums.index_ = ReadMapIndex(sums.folder_ / kSumsIndexName);
   if (sums.index_.map_crc != map.index().file_crc) {
-    throw Error("{}: holds the sums of another map than {}; bring the right ones, or move it away",
-                sums.folder_.string(), map.folder().string());
+    throw Error(
+        "{}: holds the sums of another map than {}; run again any command that was cut off "
+        "while writing that map, or bring the right sums, or move these away",
+        sums.folder_.string(), map.folder().string());
   }
   return sums;
 }
@@ -43,16 +45,14 @@ bool SumsFolder::IsSaved(const fs::path& folder) {
   return fs::exists(folder / kSumsIndexName, ignored);
 }
 
-SumsFolder::SumsFolder(fs::path folder, const std::string& job) : folder_(std::move(folder)) {
+std::optional<MapIndex> SumsFolder::SavedIn(const fs::path& folder) {
+  if (!IsSaved(folder)) return std::nullopt;
+  return ReadMapIndex(folder / kSumsIndexName);
+}
+
+SumsFolder::SumsFolder(fs::path folder, MapIndex saved)
+    : folder_(std::move(folder)), index_(std::move(saved)) {
   fs::create_directories(folder_);
-  if (!job.empty() && IsSaved(folder_)) {
-    try {
-      MapIndex saved = ReadMapIndex(folder_ / kSumsIndexName);
-      if (saved.bookmark.job == job) index_ = std::move(saved);
-    } catch (const Error& error) {
-      throw Error("{}; remove {} to start afresh", error.what(), folder_.parent_path().string());
-    }
-  }
   if (index_.tiles.empty()) fs::remove(folder_ / kSumsIndexName);
   RemoveUnlisted();
 }
@@ -99,7 +99,9 @@ void SumsFolder::Save(const Grid& grid, const MapTotals& totals, const Bookmark&
   index_.grid = grid;
   index_.totals = totals;
   index_.bookmark = bookmark;
+  SyncFolder(folder_);
   WriteMapIndex(folder_ / kSumsIndexName, index_);
+  SyncFolder(folder_);
   for (const auto& [tile, path] : std::exchange(replaced_, {})) {
     if (path != PathOf(tile)) fs::remove(path);
   }
@@ -107,7 +109,12 @@ void SumsFolder::Save(const Grid& grid, const MapTotals& totals, const Bookmark&
 
 void SumsFolder::Finish(const Grid& grid, const MapTotals& totals, uint32_t map_crc) {
   index_.map_crc = map_crc;
-  Save(grid, totals, {});
+  Save(grid, totals, index_.bookmark);
+}
+
+void SumsFolder::MoveTo(const fs::path& folder) {
+  ReplaceFolder(std::exchange(folder_, folder), folder);
+  Save(index_.grid, index_.totals, {});
 }
 
 }  // namespace wayfix

@@ -24,12 +24,12 @@ class SumsFolder {
   /// are damaged, or are another map's.
   static std::optional<SumsFolder> Of(const Map& map);
 
-  /// Whether a folder holds a save.
+  /// What was last saved in a folder, if anything. Throws an Error if that is damaged.
+  static std::optional<MapIndex> SavedIn(const std::filesystem::path& folder);
   static bool IsSaved(const std::filesystem::path& folder);
 
-  /// Opens a folder to write to. It keeps what was last saved there for the same `job`, if that is
-  /// not empty, and removes all else.
-  SumsFolder(std::filesystem::path folder, const std::string& job);
+  /// Opens a folder to write to. It keeps the tiles of `saved`, and removes all else.
+  SumsFolder(std::filesystem::path folder, MapIndex saved);
 
   const MapIndex& index() const { return index_; }
 
@@ -41,8 +41,10 @@ class SumsFolder {
 
   /// Makes all that was stored last.
   void Save(const Grid& grid, const MapTotals& totals, const Bookmark& bookmark);
-  /// The last save, which ties the sums to the map whose index file has this checksum.
+  /// Saves, and ties the sums to the map whose index file has this checksum.
   void Finish(const Grid& grid, const MapTotals& totals, uint32_t map_crc);
+  /// Puts finished sums in the place of `folder`, and only then drops their bookmark.
+  void MoveTo(const std::filesystem::path& folder);
 
  private:
   SumsFolder() = default;

@@ -43,7 +43,10 @@ std::vector<fs::path> FilesInFolder(const fs::path& folder) {
   for (const fs::directory_entry& entry : fs::directory_iterator(folder, failure)) {
     const fs::path& path = entry.path();
     // ROS 2 leaves an unpacked copy beside each compressed file that it has played.
-    const bool is_copy = path.extension() == ".zstd" && fs::exists(folder / path.stem());
+    // ROS 1 keeps the original of each bag that it has reindexed or compressed.
+    const bool is_copy = (path.extension() == ".zstd" && fs::exists(folder / path.stem())) ||
+                         (path.stem().extension() == ".orig" &&
+                          fs::exists(folder / path.stem().replace_extension(path.extension())));
     const bool is_hidden = path.filename().string().starts_with('.');
     if (extensions.contains(Lowered(path.extension().string())) && !is_copy && !is_hidden) {
       files.push_back(path);

@@ -5,6 +5,7 @@
 #include "planted.h"
 #include "wayfix/base/file.h"
 #include "wayfix/base/text.h"
+#include "wayfix/check/read_log.h"
 #include "wayfix/io/log_reader.h"
 #include "wayfix/io/log_writer.h"
 #include "wayfix/program/program.h"
@@ -166,7 +167,12 @@ TEST_F(CheckCommand, RepairRefusesSenselessChanges) {
     EXPECT_EQ(result.status, 2) << option;
     EXPECT_THAT(result.err, HasSubstr(option.substr(0, option.find('='))));
   }
-  EXPECT_TRUE(FailsWith(RunWayfix({"repair", log, "-o", log}), "name another file"));
+  EXPECT_EQ(RunWayfix({"repair", log, "-o", repaired, "--shift=imu=1", "--shift=imu=2"}).status, 2);
+  const std::string roundabout = folder / "none/.." / std::filesystem::path(log).filename();
+  for (const std::string& input : {log, log + "/", roundabout, sound}) {
+    EXPECT_TRUE(
+        FailsWith(RunWayfix({"repair", log, "--rig", sound, "-o", input}), "name another file"));
+  }
   EXPECT_TRUE(
       FailsWith(RunWayfix({"repair", log, "-o", repaired, "--shift=imu=-2e9"}), "outside 1970"));
   EXPECT_TRUE(FailsWith(RunWayfix({"repair", log, "-o", repaired, "--lidar-position=0,0,1"}),
@@ -185,6 +191,37 @@ TEST_F(CheckCommand, LocalizeStopsForAFatalFindingUnlessForced) {
   EXPECT_THAT(forced.err, HasSubstr("warning: gyro_in_degrees"));
   RunPrintedRepair(result.err);
   EXPECT_LT(RmsOfRun(repaired), 0.1);
+}
+
+TEST_F(CheckCommand, LocalizeGoesOnAfterAFirstFrameFromBeforeItsClockWasSet) {
+  for (const v1::Frame::ContentCase kind : {v1::Frame::kImu, v1::Frame::kGnssFix}) {
+    bool is_first = true;
+    Plant({[&](v1::Frame& frame) {
+      if (frame.content_case() != kind || !std::exchange(is_first, false)) return;
+      if (frame.has_imu()) frame.mutable_imu()->set_time_ns(12'500'000'000);
+      if (frame.has_gnss_fix()) frame.mutable_gnss_fix()->set_time_ns(315'964'810'000'000'000);
+    }});
+    EXPECT_LT(RmsOfRun(log), 0.1) << kind;
+  }
+}
+
+TEST_F(CheckCommand, ALateReceiverIsNotMatchedWithAnotherStretchOfTheDrive) {
+  Scenario{.duration_s = 700, .imu_hz = 5, .lidar = false, .gnss_fault = Silence(0, 320)}.WriteLog(
+      log);
+  LogReader reader(log);
+  const check::Survey start =
+      check::SurveyStartOfLog(reader, {v1::Frame::kImu, v1::Frame::kGnssFix});
+  EXPECT_THAT(CodesOf(check::Diagnose(start)), ::testing::IsEmpty());
+}
+
+TEST_F(CheckCommand, LocalizeGoesOnAfterSweepsWithNoReturn) {
+  sound = Fixture("drives/data/drive.mcap");
+  Plant({[count = 0](v1::Frame& frame) mutable {
+    if (frame.has_sweep() && ++count < 4)
+      std::ranges::fill(*frame.mutable_sweep()->mutable_x_m(), NAN);
+  }});
+  OutputOf(
+      {"localize", log, "-o", run, "--start", "reference", "--map", Fixture("drives/data/map")});
 }
 
 TEST_F(CheckCommand, LocalizeNamesTheLidarsClockOnlyWithAMap) {

@@ -142,7 +142,7 @@ TEST_F(Limits, ChannelsThatShareALargeSchema) {
 }
 
 TEST_F(Limits, UnpackedMapIndex) {
-  std::string file = Seal(kIndexFile, Repeated(Nested(5, ""), 64 * kMiB));
+  std::string file = Seal(kIndexFile, {Repeated(Nested(5, ""), 64 * kMiB)});
   WriteFile(folder / "map.index", file);
   EXPECT_TRUE(FailsWith(RunCapped({"map", "info", folder.path()}), "more fields than the limit"));
   WriteFile(folder / "map.index", file.replace(kIndexFile.magic.size() + 4, 4, 4, '\xFF'));

@@ -76,6 +76,17 @@ TEST_F(MapCommands, MergeAddsADriveToAnOldMap) {
   EXPECT_LT(JsonNumber(OutputOf({"bench", log, "--map", map, "--json"}), "horizontal_rms_m"), 0.03);
 }
 
+TEST_F(MapCommands, AMergeInPlaceNeitherCountsTwiceNorDropsTiles) {
+  const std::string added = folder / "added";
+  OutputOf({"map", "build", log, "-o", map, "--sweeps", "0::2"});
+  OutputOf({"map", "build", log, "-o", added, "--sweeps", "1::2"});
+  EXPECT_TRUE(FailsWith(RunWayfix({"map", "merge", map, added, "-o", map + "/", "--tiles", "0::2"}),
+                        "is an input"));
+  EXPECT_THAT(OutputOf({"map", "merge", map, added, "-o", map}), HasSubstr("from 4 sweeps"));
+  EXPECT_TRUE(FailsWith(RunWayfix({"map", "merge", map, added, "-o", map}), "merged already"));
+  EXPECT_THAT(EntriesOf(folder.path()), ElementsAre("added", "added.sums", "map", "map.sums"));
+}
+
 TEST_F(MapCommands, AMapTakesTheZoneThatIsAskedForAndJoinsOnlyItsOwn) {
   EXPECT_THAT(OutputOf({"map", "build", log, "-o", map, "--utm-zone", "33n"}),
               HasSubstr("zone 33north"));

@@ -122,7 +122,7 @@ TEST_F(GnssCommands, BadInputGetsOneLineAndLeavesNoOutput) {
   EXPECT_TRUE(FailsWith(with("--base-position=4197000,815000,4718000"), "contradict its position"));
   EXPECT_TRUE(FailsWith(with("--date=2024-02-30"), "is not a date"));
   EXPECT_TRUE(FailsWith(with("--set=rtk.frequencies=3"), "rtk.frequencies"));
-  EXPECT_TRUE(FailsWith(with("--status=" + (folder / "nav").string()), "is one of the inputs"));
+  EXPECT_TRUE(FailsWith(with("--status=" + (folder / "nav").string()), "is an input"));
   EXPECT_TRUE(
       FailsWith(Run({"rtk", "--date=2024-03-20"}, "rtcm", "rtcm", "nav"), "no_ephemerides"));
   EXPECT_EQ(test::EntriesOf(folder.path()), before);

@@ -177,6 +177,38 @@ TEST_F(ImportBag, TakesTheRigFromStaticTransformsOrFromTheUser) {
   EXPECT_TRUE(Fails("no static transform links 'imu' to 'lidar'"));
 }
 
+TEST_F(ImportBag, AGivenTransformReplacesTheChildsParentWhateverTheFramesAreCalled) {
+  for (const std::string between : {"a_mount", "z_mount"}) {
+    Remove("/tf_static");
+    for (const auto& [parent, child] : std::vector<std::pair<std::string, std::string>>{
+             {"base_link", between}, {between, "imu"}, {"imu", "lidar"}}) {
+      messages.push_back(ros1.Transform(kStartNs, parent, child, {0, 0, 0.25, 0, 0, 0, 1}));
+    }
+    Succeeds({"--transform", "base_link,lidar,0,0,2,0,0,0,1"});
+    EXPECT_TRUE(IsAt(Rig().t_body_lidar().translation_m(), {0, 0, 1.5}));
+
+    // A calibration between two of the base's children must not turn the IMU on the vehicle.
+    messages.push_back(ros1.Transform(kStartNs, "base_link", between + "2", {0, 0, 1, 0, 0, 0, 1}));
+    Succeeds(
+        {"--lidar-frame", between + "2", "--transform", "imu," + between + "2,0,0,1,0,0,0.6,0.8"});
+    EXPECT_TRUE(
+        IsAt(Frames({v1::Frame::kImu}).at(0).imu().specific_force_mps2(), {-0.25, 0.5, 9.8}));
+  }
+  messages.push_back(ros1.Transform(kStartNs, "imu", "lidar", {0, 0, 3, 0, 0, 0, 1}));
+  EXPECT_TRUE(Fails("several different ones between imu and lidar"));
+}
+
+TEST_F(ImportBag, TakesAStatedInstantOfTheStampOverThePointsTimes) {
+  Succeeds({"--stamp-at", "end"});
+  EXPECT_NEAR(FirstSweep().time_ns() - kStartNs, -50 * kMillisecondNs, 10);
+  EXPECT_TRUE(Fails("does not apply", {"--stamp-at", "end", "--point-times", "none"}));
+}
+
+TEST_F(ImportBag, PassesOverTheOriginalOfAReindexedBag) {
+  std::filesystem::copy(Written(), folder / "drive.orig.bag");
+  EXPECT_THAT(Imported("bag", folder.path()), HasSubstr("3 sweeps"));
+}
+
 TEST_F(ImportBag, TurnsAnImuThatIsMountedUpsideDown) {
   ReplaceImu(0, {0.5, -0.25, -9.8});
   EXPECT_TRUE(Fails("leans by"));

@@ -85,6 +85,13 @@ TEST_F(Nmea, AsksForADateOrAGeoidThatItLacks) {
   EXPECT_EQ(fix.position().height_m(), 147);
   EXPECT_NEAR(fix.covariance_enu_m2(0), 36, 0.01);
   EXPECT_THAT(remarks.warnings, ::testing::ElementsAre(HasSubstr("no GST")));
+
+  const std::string false_zero = Gga("221320", "1,8,2.0,100.0,M,0.0,M,,");
+  EXPECT_THAT(ErrorOf([&] { Read(epoch); }), HasSubstr("leave out --geoid-separation"));
+  file.date = "2023-11-14";
+  const v1::GnssFix overruled = Read(Rmc("221320", "300304") + false_zero).at(0);
+  EXPECT_EQ(overruled.position().height_m(), 147);
+  EXPECT_EQ(overruled.time_ns(), fix.time_ns());
 }
 
 TEST_F(Nmea, ServesEachImportThatTakesFixes) {

@@ -56,6 +56,24 @@ class ImportPcd : public ImportFixture {
   std::string sweeps = folder / "sweeps";
 };
 
+TEST_F(ImportPcd, TellsUnpaddedNanosecondsFromShortFractions) {
+  for (const auto& [names, last_ms] : std::vector<std::pair<Words, int64_t>>{
+           {{"0.811000000", "0.911000000", "1.11000000", "1.111000000", "1.211000000"}, 1211},
+           {{"0.700000000", "0.8", "0.900000000", "1.000000000", "1.1"}, 1100}}) {
+    std::filesystem::remove_all(sweeps);
+    std::filesystem::create_directory(sweeps);
+    for (const std::string& name : names) {
+      WriteFile(fmt::format("{}/170000000{}.pcd", sweeps, name), EncodePcd(SmallCloud(), "binary"));
+    }
+    Imported("pcd", sweeps, {"--point-times", "none"});
+    const std::vector<v1::Frame> frames = Frames();
+    for (int64_t back = 0; back < 5; ++back) {
+      EXPECT_NEAR(frames.at(4 - back).sweep().time_ns() - kStartNs,
+                  (last_ms - 100 * back) * kMillisecondNs, 10);
+    }
+  }
+}
+
 TEST_F(ImportPcd, ReadsEachFormatOfPoses) {
   ExpectTheDrive(kTumPoses);
   EXPECT_EQ(FirstSweep().time_offset_s_size(), 3);
@@ -143,6 +161,7 @@ TEST_F(ImportPcd, NamesWhatIsWrongAndKeepsAnOlderLog) {
            {"1 2 3", "line 1: it has 3 values"},
            {tum + "1700000000.2 0 2 2 0 0", "line 3: it has 6 values"},
            {"# sec x y z qw qx qy qz\n" + tum, "have w first"},
+           {"index,time,y,x,z,qx,qy,qz,qw\n9,1700000000,0,0,0,0,0,0,1", "must be Apollo's"},
            {"#N/A 0 0 0 0 0 0 1\n" + tum, "line 1: a value is '#N/A'"},
            {"1700000000,\"1,234\",0,0,0,0,0,1", "a value is '1,234'"},
            {"1700000000 0 0 0 0 0 0 2", "unit quaternion"},

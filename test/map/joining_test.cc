@@ -99,6 +99,7 @@ TEST_F(Joining, AMapWithNoSumsKeepsItsCells) {
   const auto same = [](const Cell& before, const Cell& after) {
     return before.count == after.count && before.intensity == after.intensity &&
            before.intensity_sigma == after.intensity_sigma &&
+           before.altitude_sigma_m == after.altitude_sigma_m &&
            before.altitude_m == after.altitude_m && before.has_ground() == after.has_ground() &&
            (!before.has_ground() || before.ground_m == after.ground_m);
   };
@@ -141,7 +142,31 @@ TEST_F(Joining, AnAbandonedBuildHarmsNoMapAndGoesOnFromItsLastSave) {
   EXPECT_FALSE(std::filesystem::exists(scratch / "map.unfinished"));
 }
 
-TEST_F(Joining, AnotherJobStartsAfresh) {
+TEST_F(Joining, ACommitThatWasCutOffBetweenItsStepsIsCompleted) {
+  Build("old", {0});
+  Build("map", {0, 1});
+  const std::string whole = Fingerprint("map");
+  std::filesystem::create_directory(scratch / "map.unfinished");
+  WriteFile(scratch / "map.unfinished/wayfix.lock", "");
+  std::filesystem::rename(scratch / "map.sums", scratch / "map.unfinished/sums");
+  std::filesystem::rename(scratch / "old.sums", scratch / "map.sums");
+  // As a file system that cannot exchange two names may leave it.
+  std::filesystem::rename(scratch / "map", scratch / ".map.previous");
+  EXPECT_TRUE(MapWriter(scratch / "map").empty());
+  EXPECT_EQ(Fingerprint("map"), whole);
+}
+
+TEST_F(Joining, AnotherJobMayNotThrowMuchWorkAway) {
+  {
+    MapWriter writer(scratch / "map", "job");
+    writer.sums().Store({0, 0}, {});
+    writer.sums().Save({32, true}, {.sweeps = 5000}, {"job"});
+  }
+  EXPECT_THAT(ErrorOf([&] { Build("map", {0}); }), HasSubstr("map.unfinished: holds 5000 sweeps"));
+  EXPECT_EQ(MapWriter(scratch / "map", "job").sums().index().totals.sweeps, 5000);
+}
+
+TEST_F(Joining, AnotherJobStartsAfreshAfterLittle) {
   {
     MapWriter writer(scratch / "map", "job");
     MapBuilder builder(writer);

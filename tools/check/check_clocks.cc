@@ -77,7 +77,7 @@ std::optional<ClockReading> ReadSpans(const ChannelSummary& summary, const Chann
 std::optional<ClockReading> ReadClock(Inquiry& inquiry, Channel channel, Channel base) {
   // Over this long, two drives do not match by chance.
   constexpr double kConvincingS = 20;
-  constexpr double kConvincingUnopposedS = 60;
+
   constexpr double kLatencySigmaS = 0.1;
   const ChannelSummary& summary = inquiry.survey.channels[channel];
   const ChannelSummary& base_summary = inquiry.survey.channels[base];
@@ -91,8 +91,7 @@ std::optional<ClockReading> ReadClock(Inquiry& inquiry, Channel channel, Channel
     return inquiry.survey.channels[one].complete && !inquiry.survey.cut_short[one];
   };
   if (alignment &&
-      (alignment->zero_was_tried || disjoint || (is_whole(channel) && is_whole(base)) ||
-       alignment->matched_s > kConvincingUnopposedS)) {
+      (alignment->zero_was_tried || disjoint || (is_whole(channel) && is_whole(base)))) {
     inquiry.matched_offsets_s[channel] = alignment->offset_s;
     return ClockReading{{channel, base, alignment->offset_s, alignment->sigma_s, "motion"},
                         disjoint || alignment->matched_s > kConvincingS};

@@ -210,8 +210,8 @@ MountCause ExplainMount(const Mount& mount, const MountEvidence& evidence) {
 }
 
 Change RotationChange(const Eigen::Quaterniond& rotation) {
-  return {"--lidar-rotation", fmt::format("{:.7f},{:.7f},{:.7f},{:.7f}", rotation.w(), rotation.x(),
-                                          rotation.y(), rotation.z())};
+  return {"--lidar-rotation", fmt::format("{:.7f},{:.7f},{:.7f},{:.7f}", rotation.x(), rotation.y(),
+                                          rotation.z(), rotation.w())};
 }
 
 std::string DescribeMisfit(const MountMisfit& misfit, const MountEvidence& evidence) {

@@ -1,5 +1,6 @@
 #include "wayfix/check/lidar_survey.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace wayfix::check {
@@ -12,7 +13,8 @@ bool LidarSurveyor::Add(const v1::Sweep& sweep) {
       !is_whole_or_absent(sweep.time_offset_s_size())) {
     return false;
   }
-  if (size == 0) return true;
+  // A LiDAR that is spinning up may send only NaN.
+  if (std::ranges::none_of(sweep.x_m(), [](float x_m) { return std::isfinite(x_m); })) return true;
   ++survey_.sweeps;
   AddPointValues(sweep);
   FollowMotion(sweep);
@@ -24,16 +26,18 @@ void LidarSurveyor::AddPointValues(const v1::Sweep& sweep) {
   // Fewer points can well share one intensity.
   constexpr size_t kMinSamples = 100;
   std::vector<double> intensities;
+  bool has_points = false;
   bool wild_times = false;
   for (int i = 0; i < sweep.x_m_size(); i += 1 + sweep.x_m_size() / kSamples) {
     if (!std::isfinite(sweep.x_m(i))) continue;
+    has_points = true;
     if (!sweep.time_offset_s().empty() && std::abs(sweep.time_offset_s(i)) > 1) wild_times = true;
     if (!sweep.intensity().empty() && std::isfinite(sweep.intensity(i))) {
       intensities.push_back(sweep.intensity(i));
     }
   }
   if (wild_times) ++survey_.with_wild_times;
-  if (intensities.empty()) ++survey_.without_intensity;
+  if (intensities.empty() && has_points) ++survey_.without_intensity;
   if (intensities.size() < kMinSamples) return;
   const auto [darkest, brightest] = std::ranges::minmax(intensities);
   if (darkest == brightest) {

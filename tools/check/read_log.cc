@@ -1,5 +1,7 @@
 #include "wayfix/check/read_log.h"
 
+#include <utility>
+
 #include "wayfix/check/frames.h"
 #include "wayfix/check/reference_reader.h"
 
@@ -12,15 +14,17 @@ bool ReadStartOfChannel(LogReader& log, Channel channel, Surveyor& surveyor) {
   constexpr PerChannel<uint64_t> kMaxFrames{120'000, 4, 6000, 2000, 30'000, 0};
   const uint64_t count = log.Count(kFrameKinds[channel]);
   log.Select({.kinds = {kFrameKinds[channel]}});
-  double first_s = kUnknown;
+  double previous_s = kUnknown;
+  double read_s = 0;
   v1::Frame frame;
   for (uint64_t i = 0; i < std::min(count, kMaxFrames[channel]) && log.Next(frame); ++i) {
     double time_s = 0;
     VisitContent(frame,
                  [&](Channel, const auto& content) { time_s = UnixSeconds(content.time_ns()); });
-    // Orbits may be stamped long before the drive.
-    if (i == 0 && channel != kRaw) first_s = time_s;
-    if (time_s - first_s > kSpanS) return false;
+    // Orbits may be stamped long before the drive, and any frame before its clock was set.
+    const double step_s = time_s - std::exchange(previous_s, time_s);
+    if (channel != kRaw && std::abs(step_s) < kSpanS) read_s += step_s;
+    if (read_s > kSpanS) return false;
     surveyor.Add(frame);
   }
   return count <= kMaxFrames[channel];
@@ -56,8 +60,9 @@ Survey SurveyStartOfLog(LogReader& log, const std::set<v1::Frame::ContentCase>& 
     summary.complete = complete[channel];
     if (summary.complete || summary.count == 0) continue;
     // The count of raw frames is not that of the rover's epochs.
-    const double steps = channel == kRaw ? kUnknown : log.Count(kFrameKinds[channel]) - 1.0;
-    summary.expected_last_s = summary.first_s + steps * summary.period_s;
+    const double unread =
+        channel == kRaw ? kUnknown : 1.0 * log.Count(kFrameKinds[channel]) - summary.count;
+    summary.expected_last_s = summary.last_s + unread * summary.period_s;
   }
   return survey;
 }

@@ -173,7 +173,7 @@ bool Repair::AddRigChange(const Change& change) {
     rig_file_ = value;
   } else if (option == "--lidar-rotation") {
     const std::vector<double> parts = NumberList(value, 4, 1);
-    lidar_rotation_.emplace(parts[0], parts[1], parts[2], parts[3]);
+    lidar_rotation_.emplace(parts[3], parts[0], parts[1], parts[2]);
     if (!IsValid(ToProto(*lidar_rotation_))) throw Error("'{}' is no unit quaternion", value);
   } else if (option == "--lidar-position") {
     lidar_position_m_ = Eigen::Vector3d(NumberList(value, 3, kMaxArmM / 2).data());

@@ -23,7 +23,7 @@ inline constexpr auto kRepairOptions = std::to_array<RepairOption>({
     {"--gyro-axes", "X,Y,Z", "The same for the gyroscopes. A left-handed set is allowed"},
     {"--add-gravity", "", "Add gravity as on a level road, and raise the rig's noise to match"},
     {"--rig", "FILE", "Replace the rig by one in Protobuf's text format, or by another log's"},
-    {"--lidar-rotation", "W,X,Y,Z", "The quaternion from the LiDAR's frame to the body's"},
+    {"--lidar-rotation", "QX,QY,QZ,QW", "The quaternion from the LiDAR's frame to the body's"},
     {"--lidar-position", "RIGHT,FORWARD,UP", "From the IMU to the LiDAR, in metres"},
     {"--body-height", "METRES", "The IMU's height over the road"},
     {"--intensity-full-scale", "VALUE", "The intensity of the brightest return"},

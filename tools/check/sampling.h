@@ -6,6 +6,8 @@
 #include <limits>
 #include <vector>
 
+#include "wayfix/base/quantile.h"
+
 // Summaries of many values.
 
 namespace wayfix::check {
@@ -14,10 +16,7 @@ constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
 
 /// The value with this share of the others below it. NaN if there are none.
 inline double Quantile(std::vector<double> values, double share) {
-  if (values.empty()) return kUnknown;
-  const auto place = values.begin() + std::llround(share * (values.size() - 1));
-  std::nth_element(values.begin(), place, values.end());
-  return *place;
+  return values.empty() ? kUnknown : wayfix::Quantile(std::move(values), share);
 }
 
 inline double Median(std::vector<double> values) { return Quantile(std::move(values), 0.5); }

@@ -23,7 +23,7 @@ from distributed import Client, KilledWorker, LocalCluster
 
 TILES_PER_PART = 8  # At least.
 PARTS_PER_THREAD = 4
-STEP_NAME = re.compile(r"[0-9a-f]{16}(\.\w+)?")
+STEP_NAME = re.compile(r"\.?[0-9a-f]{16}(\.\w+)*")
 
 
 class Failure(Exception):
@@ -52,7 +52,7 @@ def read_result(output: Path) -> Result | None:
         summary = json.loads(output.with_suffix(".json").read_bytes())
     except (FileNotFoundError, ValueError):
         return None
-    return Result(output, summary["zone"], summary["tiles"], messages_of(output))
+    return Result(output, summary["utm_zone"], summary["tiles"], messages_of(output))
 
 
 def messages_of(output: Path) -> list[str]:

@@ -2,6 +2,7 @@
 
 #include <spdlog/spdlog.h>
 
+#include "wayfix/base/output_path.h"
 #include "wayfix/cli/open_log.h"
 #include "wayfix/cli/progress.h"
 #include "wayfix/cli/view_writer.h"
@@ -90,9 +91,7 @@ void ExportFoxglove(const ExportFoxgloveArguments& arguments) {
     std::error_code ignored;
     std::string& slot = std::filesystem::is_directory(input, ignored) ? run : log;
     if (!slot.empty()) throw Error("{}: name one log, one run's folder, or one of each", input);
-    if (std::filesystem::equivalent(input, arguments.view, ignored)) {
-      throw Error("{}: is the input too; name another file to write", arguments.view);
-    }
+    RefuseToOverwrite({input}, arguments.view);
     slot = input;
   }
   ViewWriter view(arguments.view);

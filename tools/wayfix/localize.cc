@@ -246,9 +246,10 @@ void Localize(const LocalizeArguments& given) {
   if (faults.count > 0) spdlog::warn("{} map faults, the last: {}", faults.count, faults.latest);
   if (run.rows() == 0) {
     const std::string unfixed = Tally(localizer.counts().rtk_reasons);
-    throw Error("{}: the localizer never started: {}{}{}", arguments.log, reason,
-                unfixed.empty() ? "" : " (RTK epochs not fixed: " + unfixed + ")",
-                initial || live_setup ? "" : "; try --start reference");
+    throw Error(
+        "{}: the localizer never started: {}{}{}", arguments.log, reason,
+        unfixed.empty() ? "" : " (RTK epochs not fixed: " + unfixed + ")",
+        initial || live_setup ? "" : "; if the log has reference poses, try --start reference");
   }
   // Asked last, since the matcher leaves a GPU that fails.
   if (matcher) setup.backend = matcher->backend().name();

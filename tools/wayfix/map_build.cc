@@ -2,6 +2,9 @@
 
 #include <spdlog/spdlog.h>
 
+#include <bit>
+#include <set>
+
 #include "wayfix/base/compression.h"
 #include "wayfix/cli/configuration.h"
 #include "wayfix/cli/map_agreement.h"
@@ -14,21 +17,34 @@
 namespace wayfix::cli {
 namespace {
 
-/// All that decides the map, so that only the same build goes on from a save. It opens every log,
-/// since a fault in the last should not wait for the work on the first.
-std::string DescribeJob(const MapBuildArguments& arguments, const MapOptions& options) {
-  Configuration settings{.map = options};
-  settings.map.sweeps_per_save = MapOptions().sweeps_per_save;
+/// Of the sweeps that a slice takes from a log, whatever the file's name.
+uint64_t FingerprintOf(const std::string& log, const Slice& slice) {
+  PosedSweeps sweeps(log, slice);
+  sweeps.Next();
+  uint32_t chosen = 0;
+  for (uint64_t sweep = 0; sweep < sweeps.in_log(); ++sweep) {
+    chosen = Crc32(slice.Contains(sweep, sweeps.in_log()) ? "1" : "0", chosen);
+  }
+  const auto digest = [&](const float* values) {
+    return Crc32({reinterpret_cast<const char*>(values), sweeps.points().size * sizeof(float)},
+                 chosen);
+  };
+  const Geodetic& place = sweeps.motion().pose.position;
+  return (uint64_t{digest(sweeps.points().x_m)} << 32 | digest(sweeps.points().y_m)) ^
+         std::bit_cast<uint64_t>(place.latitude_rad + place.longitude_rad);
+}
+
+/// All that decides the map, so that only the same build goes on from a save.
+std::string DescribeJob(const MapBuildArguments& arguments, const MapOptions& options,
+                        const std::vector<uint64_t>& fingerprints) {
+  const Configuration settings{.map = {.points = options.points,
+                                       .ground = options.ground,
+                                       .remove_traffic = options.remove_traffic}};
   std::string job = fmt::format("{} {}\n", Crc32(FormatConfiguration(settings)), arguments.zone);
-  for (const std::string& log : arguments.logs) {
-    const uint64_t size = PosedSweeps(log, arguments.sweeps).in_log();
-    uint32_t chosen = 0;
-    for (uint64_t sweep = 0; sweep < size; ++sweep) {
-      chosen = Crc32(arguments.sweeps.Contains(sweep, size) ? "1" : "0", chosen);
-    }
-    job += fmt::format("{} {} {} {}\n", std::filesystem::canonical(log).string(),
-                       std::filesystem::file_size(log),
-                       std::filesystem::last_write_time(log).time_since_epoch().count(), chosen);
+  for (size_t index = 0; index < fingerprints.size(); ++index) {
+    const std::string& log = arguments.logs[index];
+    job += fmt::format("{} {} {}\n", fingerprints[index], std::filesystem::file_size(log),
+                       std::filesystem::last_write_time(log).time_since_epoch().count());
   }
   return job;
 }
@@ -67,13 +83,23 @@ void BuildMap(const MapBuildArguments& arguments) {
   const MapOptions& options = configuration.map;
   const std::optional<Grid> grid =
       arguments.zone.empty() ? std::nullopt : std::optional(ParseZoneName(arguments.zone));
-  const std::string job = DescribeJob(arguments, options);
+  // This opens every log, so a fault in the last does not wait for the work on the first.
+  std::vector<uint64_t> fingerprints;
+  fingerprints.reserve(arguments.logs.size());
+  for (const std::string& log : arguments.logs) {
+    fingerprints.push_back(FingerprintOf(log, arguments.sweeps));
+  }
+  const std::string job = DescribeJob(arguments, options, fingerprints);
   MapWriter writer(arguments.map, job);
   const MapIndex& saved = writer.sums().index();
   if (!saved.tiles.empty()) {
     spdlog::info("going on from the {} sweeps of an unfinished build", saved.totals.sweeps);
   }
+  if (std::set(fingerprints.begin(), fingerprints.end()).size() < fingerprints.size()) {
+    spdlog::warn("a log is named more than once, and its sweeps count each time");
+  }
   MapBuilder builder(writer, options, grid);
+  for (const uint64_t fingerprint : fingerprints) builder.NoteLog(fingerprint);
   AddSweeps(arguments, options.sweeps_per_save,
             {job, saved.bookmark.logs_done, saved.bookmark.sweeps_done}, builder);
   const Agreement agreement = MeasureOwnAgreement(writer, arguments, configuration);

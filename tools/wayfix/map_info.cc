@@ -7,6 +7,7 @@
 
 #include "wayfix/cli/progress.h"
 #include "wayfix/geo/angle.h"
+#include "wayfix/geo/zone_name.h"
 #include "wayfix/map/envelope.h"
 #include "wayfix/map/map.h"
 
@@ -47,6 +48,7 @@ void PrintMapInfo(const MapInfoArguments& arguments) {
   if (arguments.json) {
     nlohmann::ordered_json json;
     json["format_version"] = map.index().format_version;
+    json["utm_zone"] = ZoneName(map.grid());
     json["epsg"] = map.grid().epsg_code();
     json["cell_size_m"] = kCellSizeM;
     json["easting_m"] = {low_m.x(), high_m.x()};

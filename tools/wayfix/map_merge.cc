@@ -3,6 +3,7 @@
 #include <spdlog/spdlog.h>
 
 #include "wayfix/base/error.h"
+#include "wayfix/base/output_path.h"
 #include "wayfix/cli/map_summary.h"
 #include "wayfix/cli/progress.h"
 #include "wayfix/map/merge.h"
@@ -10,6 +11,8 @@
 namespace wayfix::cli {
 
 void MergeMaps(const MapMergeArguments& arguments) {
+  // The writer comes first, since it completes a merge that was cut off at its last step.
+  MapWriter writer(arguments.map);
   const MapMerger merger({arguments.sources.begin(), arguments.sources.end()});
   const std::vector<GridIndex> all = merger.Tiles();
   std::vector<GridIndex> chosen;
@@ -17,12 +20,14 @@ void MergeMaps(const MapMergeArguments& arguments) {
     if (arguments.tiles.Contains(number, all.size())) chosen.push_back(all[number]);
   }
   if (chosen.empty()) throw Error("--tiles takes none of the maps' {} tiles", all.size());
+  if (chosen.size() < all.size()) {
+    RefuseToOverwrite({arguments.sources.begin(), arguments.sources.end()}, arguments.map);
+  }
+  for (const std::filesystem::path& map : merger.MapsWithoutSums()) {
+    spdlog::warn("{}: joining its rounded cells, since {} is not there", map.string(),
+                 SumsPathOf(map).string());
+  }
   {
-    MapWriter writer(arguments.map);
-    for (const std::filesystem::path& map : merger.MapsWithoutSums()) {
-      spdlog::warn("{}: joining its rounded cells, since {} is not there", map.string(),
-                   SumsPathOf(map).string());
-    }
     Progress progress("merging");
     merger.Write(chosen, writer, [&](double share_done) { progress.Update(share_done); });
   }

@@ -11,7 +11,7 @@ namespace {
 
 void PrintMapSummaryAsJson(const Map& map, const Agreement* agreement) {
   nlohmann::ordered_json json;
-  json["zone"] = ZoneName(map.grid());
+  json["utm_zone"] = ZoneName(map.grid());
   json["tiles"] = map.tiles().size();
   json["sweeps"] = map.sweeps();
   if (agreement != nullptr) {

@@ -1,6 +1,6 @@
 #include "wayfix/cli/repair.h"
 
-#include "wayfix/base/error.h"
+#include "wayfix/base/output_path.h"
 #include "wayfix/check/rewrite.h"
 #include "wayfix/cli/open_log.h"
 #include "wayfix/cli/progress.h"
@@ -10,10 +10,9 @@ namespace wayfix::cli {
 void ValidateChange(const check::Change& change) { check::Repair().Add(change); }
 
 void RepairLog(const RepairArguments& arguments) {
-  std::error_code missing;
-  if (std::filesystem::equivalent(arguments.log, arguments.output, missing)) {
-    throw Error("{}: is the log to repair, which may be the only copy; name another file to write",
-                arguments.output);
+  RefuseToOverwrite({arguments.log}, arguments.output);
+  for (const check::Change& change : arguments.changes) {
+    if (change.option == "--rig") RefuseToOverwrite({change.value}, arguments.output);
   }
   OpenLog(arguments.log);
   check::PerChannel<uint64_t> counts;

@@ -28,6 +28,15 @@ void AddRepairOption(CLI::App& command, const check::RepairOption& option,
     return;
   }
   const auto take = [name, &changes](const std::string& value) {
+    const auto is_for_the_same = [&](const check::Change& earlier) {
+      const auto channel_of = [](const std::string& text) {
+        return text.substr(0, text.find('='));
+      };
+      return earlier.option == name && channel_of(earlier.value) == channel_of(value);
+    };
+    if (std::ranges::any_of(changes, is_for_the_same)) {
+      throw CLI::ValidationError(name, "it is given twice for one channel");
+    }
     try {
       ValidateChange(changes.emplace_back(check::Change{name, value}));
     } catch (const Error& error) {

@@ -48,7 +48,7 @@ void AddFixFileOptions(CLI::App& command, csv::FixFile& file) {
   command.add_option("--fixes", file.path, "An RTKLIB position file, or NMEA")->type_name("FILE");
   AddChoice(command, "--fixes-clock", file.clock, {"gpst", "utc"},
             "For a position file with no header");
-  command.add_option("--date", file.date, "Of the first fix, for NMEA with no RMC or ZDA")
+  command.add_option("--date", file.date, "Of NMEA's first fix, in place of any in RMC or ZDA")
       ->type_name("YYYY-MM-DD");
   command
       .add_option("--geoid-separation", file.geoid_separation_m,
@@ -146,13 +146,13 @@ void AddCloudOptions(CLI::App& command, cloud::Options& clouds) {
                   "By default reflectivity, or else intensity")
       ->type_name("NAME");
   command
-      .add_option("--intensity-scale", clouds.intensity_scale,
+      .add_option("--intensity-full-scale", clouds.intensity_scale,
                   "The brightest return; by default found from the clouds")
       ->check(Between(1e-6, 1e12));
   AddChoice(command, "--point-times", clouds.point_times, {"auto", "none", "s", "ms", "us", "ns"},
             "Their unit, or none for sweeps that are de-skewed");
   AddChoice(command, "--stamp-at", clouds.stamp_at, {"start", "middle", "end"},
-            "The instant of a sweep that its stamp gives, where the points do not tell");
+            "The instant of a sweep that its stamp gives, whatever the points' times say");
   AddChoice(command, "--spin", clouds.spin, {"clockwise", "counterclockwise"},
             "Time the points by their azimuth; as seen from above");
   const auto parse_seam = [&clouds](const std::string& text) {
@@ -196,6 +196,9 @@ void AddCommonImportOptions(CLI::App& command, importer::CommonSource& source) {
 
 importer::RoleOptions& RoleNamed(importer::BagSource& source, const std::string& flag,
                                  std::string_view name) {
+  // What `check` and `repair` call them.
+  if (name == "fixes") name = "fix";
+  if (name == "reference") name = "pose";
   for (size_t role = 0; role < importer::kRoles; ++role) {
     if (name == importer::kRoleNames[role]) return source.roles[role];
   }
