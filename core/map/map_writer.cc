@@ -86,7 +86,9 @@ MapIndex MapWriter::TakeUpSavedWork(const std::string& job) const {
   }
   if (!saved) return {};
   if (!job.empty() && saved->bookmark.job == job) return *std::move(saved);
-  if (AreSumsOf(*saved, folder_)) {
+  // After the last exchange these are the old sums, which may be partly removed.
+  const std::optional<MapIndex> in_place = SumsFolder::SavedIn(SumsPathOf(folder_));
+  if (AreSumsOf(*saved, folder_) && !(in_place && AreSumsOf(*in_place, folder_))) {
     SumsFolder(workplace_.sums(), *std::move(saved)).MoveTo(SumsPathOf(folder_));
   } else if (!saved->bookmark.job.empty() && saved->totals.sweeps >= kSweepsWorthKeeping) {
     throw Error(

@@ -241,7 +241,7 @@ TEST(CheckBoulder, FindsTheTrueClockOffsetAndEachMistake) {
        .columns = {"gps_tow", "ax_mps2", "ay_mps2", "az_mps2", "gx_radps", "gy_radps", "gz_radps"},
        .clock = {.scale = "gps-week", .offset_s = -0.17},
        .axes = {"backward", "right", "up"},
-       .fixes = recording / "gnss_1934_sf.pos"},
+       .fixes = {recording / "gnss_1934_sf.pos"}},
       folder / "log", [](double) {});
   const PlantedDrive whole = PlantedDrive::FromLog(folder / "log");
   EXPECT_THAT(CodesOf(whole.Check()), IsEmpty());
