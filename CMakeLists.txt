@@ -26,6 +26,7 @@ include(cmake/PrecompiledHeaders.cmake)
 add_subdirectory(proto)
 add_subdirectory(core)
 add_subdirectory(cuda)
+include(cmake/PublicNames.cmake)
 
 if(WAYFIX_BUILD_PROGRAM)
   add_subdirectory(tools)

@@ -1,19 +1,32 @@
 if(WAYFIX_HAVE_SIMULATOR)
-  add_executable(scenes_benchmark scenes.cc trial.cc)
-  target_link_libraries(scenes_benchmark PRIVATE wayfix::cli wayfix::sim)
+  add_executable(scenes_benchmark core/fusion/scenes.cc core/fusion/trial.cc)
+  target_link_libraries(scenes_benchmark PRIVATE wayfix_eval wayfix_mapping wayfix_sim wayfix_simd)
   wayfix_enable_warnings(scenes_benchmark)
 endif()
 
 find_package(benchmark QUIET)
 if(benchmark_FOUND)
-  add_executable(stages_benchmark stages.cc peak_rate.cc)
-  target_link_libraries(stages_benchmark PRIVATE wayfix::cli benchmark::benchmark PkgConfig::Highway)
-  target_include_directories(stages_benchmark PRIVATE .)
-  set_source_files_properties(peak_rate.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+  add_executable(stages_benchmark core/lidar/stages.cc core/lidar/peak_rate.cc)
+  target_link_libraries(stages_benchmark PRIVATE wayfix_mapping wayfix_simd benchmark::benchmark
+                                                 PkgConfig::Highway)
+  set_source_files_properties(core/lidar/peak_rate.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
   wayfix_enable_warnings(stages_benchmark)
 endif()
 
-# benchmarks/live.sh builds it.
-add_executable(live_benchmark EXCLUDE_FROM_ALL circle_drive.cc live.cc service_process.cc)
-target_link_libraries(live_benchmark PRIVATE wayfix::cli)
+# core/runtime/live.sh builds it.
+file(GLOB live core/runtime/*.cc)
+add_executable(live_benchmark EXCLUDE_FROM_ALL ${live})
+target_link_libraries(live_benchmark PRIVATE wayfix_zmq)
 wayfix_enable_warnings(live_benchmark)
+
+# Built only on request. It measures on the tests' recordings.
+if(WAYFIX_BUILD_TESTS)
+  set(sets ${PROJECT_SOURCE_DIR}/test/core/formats/gnss)
+  add_executable(rtk_benchmark EXCLUDE_FROM_ALL core/gnss/rtk_benchmark.cc
+                 ${sets}/outside_program.cc ${sets}/recorded_sets.cc)
+  target_link_libraries(rtk_benchmark PRIVATE wayfix_gnss_formats wayfix_support)
+  target_compile_definitions(rtk_benchmark PRIVATE WAYFIX_PROGRAM="$<TARGET_FILE:wayfix>")
+  target_compile_options(rtk_benchmark PRIVATE -O0)
+  wayfix_enable_warnings(rtk_benchmark)
+  add_dependencies(rtk_benchmark wayfix)
+endif()

@@ -6,6 +6,17 @@ if(NOT WAYFIX_CUDA)
   return()
 endif()
 
+# The demo's preset sets this, since the kernels take long to compile.
+option(WAYFIX_CUDA_NEEDS_GPU "With AUTO, build no CUDA on a machine that has no NVIDIA GPU" OFF)
+if(WAYFIX_CUDA_NEEDS_GPU AND WAYFIX_CUDA STREQUAL "AUTO")
+  # A desktop's driver, a Jetson's, and WSL's.
+  file(GLOB devices /dev/nvidia* /dev/nvgpu /dev/nvhost-gpu /dev/dxg /proc/driver/nvidia)
+  if(NOT devices)
+    message(STATUS "Building without the CUDA back end: this machine has no NVIDIA GPU")
+    return()
+  endif()
+endif()
+
 # JetPack and NVIDIA's packages leave nvcc off the PATH.
 if(CMAKE_CUDA_COMPILER)
   set(WAYFIX_NVCC ${CMAKE_CUDA_COMPILER})

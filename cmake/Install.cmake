@@ -11,7 +11,8 @@ foreach(schema estimate frame geometry gnss rig sensors)
 endforeach()
 
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/wayfix)
-write_basic_package_version_file(wayfixConfigVersion.cmake COMPATIBILITY SameMinorVersion)
+# A program that was written for one release builds against every later one.
+write_basic_package_version_file(wayfixConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(EXPORT wayfixTargets NAMESPACE wayfix:: DESTINATION ${package_folder})
 install(FILES cmake/wayfixConfig.cmake ${PROJECT_BINARY_DIR}/wayfixConfigVersion.cmake
         DESTINATION ${package_folder})

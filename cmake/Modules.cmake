@@ -1,40 +1,45 @@
-# wayfix_add_module(NAME [SHARED] SOURCES file... [PUBLIC target...] [PRIVATE target...])
+# wayfix_add_module(NAME [SHARED] [COLD] [SOURCES file...] [PUBLIC target...] [PRIVATE target...])
 #
-# Makes the current folder the library wayfix::NAME: static, or headers alone with no SOURCES. Its
-# headers are included as "wayfix/NAME/header.h" through an include root of its own, so a file that
-# includes a module which its target does not link fails to compile.
+# Makes the current folder the library wayfix_NAME. With no SOURCES it takes the folder's .cc files,
+# and with none of those it is headers alone. COLD is for code whose speed no user waits on: it is
+# optimized less, which shortens the build. tools/dev/layout.py says what a folder may use.
 function(wayfix_add_module name)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "SHARED" "" "SOURCES;PUBLIC;PRIVATE")
-  set(include_root ${PROJECT_BINARY_DIR}/include/${name})
-  file(MAKE_DIRECTORY ${include_root}/wayfix)
-  file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${include_root}/wayfix/${name} SYMBOLIC)
-
-  if(arg_SOURCES)
-    if(arg_SHARED)
-      add_library(wayfix_${name} SHARED ${arg_SOURCES})
-    else()
-      # Built only for what links it, so that a parent project compiles no more than it uses.
-      add_library(wayfix_${name} STATIC EXCLUDE_FROM_ALL ${arg_SOURCES})
-    endif()
-    target_include_directories(wayfix_${name} PUBLIC $<BUILD_INTERFACE:${include_root}>)
-    target_link_libraries(wayfix_${name} PUBLIC ${arg_PUBLIC} PRIVATE ${arg_PRIVATE})
-    wayfix_enable_warnings(wayfix_${name})
-    set_property(GLOBAL APPEND PROPERTY WAYFIX_COMPILED_TARGETS wayfix_${name})
-  else()
-    add_library(wayfix_${name} INTERFACE)
-    target_include_directories(wayfix_${name} INTERFACE $<BUILD_INTERFACE:${include_root}>)
-    target_link_libraries(wayfix_${name} INTERFACE ${arg_PUBLIC})
+  cmake_parse_arguments(PARSE_ARGV 1 arg "SHARED;COLD" "" "SOURCES;PUBLIC;PRIVATE")
+  set(root $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
+  if(NOT arg_SOURCES)
+    file(GLOB arg_SOURCES CONFIGURE_DEPENDS *.cc)
   endif()
-  add_library(wayfix::${name} ALIAS wayfix_${name})
+  if(NOT arg_SOURCES)
+    add_library(wayfix_${name} INTERFACE)
+    target_include_directories(wayfix_${name} INTERFACE ${root})
+    target_link_libraries(wayfix_${name} INTERFACE ${arg_PUBLIC})
+    return()
+  endif()
+
+  if(arg_SHARED)
+    add_library(wayfix_${name} SHARED ${arg_SOURCES})
+  else()
+    # Built only for what links it, so that a parent project compiles no more than it uses.
+    add_library(wayfix_${name} STATIC EXCLUDE_FROM_ALL ${arg_SOURCES})
+  endif()
+  target_include_directories(wayfix_${name} PUBLIC ${root})
+  target_link_libraries(wayfix_${name} PUBLIC ${arg_PUBLIC} PRIVATE ${arg_PRIVATE})
+  if(arg_COLD)
+    target_compile_options(wayfix_${name} PRIVATE $<$<CONFIG:Release>:-Og>)
+  endif()
+  wayfix_enable_warnings(wayfix_${name})
+  set_property(GLOBAL APPEND PROPERTY WAYFIX_COMPILED_TARGETS wayfix_${name})
 endfunction()
 
-# wayfix_add_test(NAME SOURCES file... LINK target...)
+# wayfix_add_test(NAME [SOURCES file...] LINK target...)
 #
-# Makes the GoogleTest program NAME_test and registers each of its cases with CTest.
+# Makes the GoogleTest program NAME_test of the folder's *_test.cc files and any other SOURCES, and
+# registers each of its cases with CTest.
 function(wayfix_add_test name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LINK")
-  add_executable(${name}_test ${arg_SOURCES})
-  target_link_libraries(${name}_test PRIVATE ${arg_LINK} wayfix::support GTest::gmock_main)
+  file(GLOB tests CONFIGURE_DEPENDS *_test.cc)
+  add_executable(${name}_test ${tests} ${arg_SOURCES})
+  target_link_libraries(${name}_test PRIVATE ${arg_LINK} wayfix_support GTest::gmock_main)
   wayfix_enable_warnings(${name}_test)
   set_property(GLOBAL APPEND PROPERTY WAYFIX_COMPILED_TARGETS ${name}_test)
   # Optimizing a test's own code takes far longer than running it.

@@ -1,10 +1,10 @@
 if(NOT WAYFIX_HAVE_CUDA)
-  wayfix_add_module(cuda SOURCES without_cuda.cc PUBLIC wayfix::backend)
+  wayfix_add_module(cuda SOURCES without_cuda.cc PUBLIC wayfix_backend)
   return()
 endif()
 
 # The kernels are headers of one unit, since nvcc parses CUB again for each unit and architecture.
-wayfix_add_module(cuda SOURCES cuda_backend.cu PUBLIC wayfix::backend PRIVATE ${CMAKE_DL_LIBS})
+wayfix_add_module(cuda SOURCES cuda_backend.cu PUBLIC wayfix_backend PRIVATE ${CMAKE_DL_LIBS})
 # Named outright, so that a parent project need not enable the CUDA language to link.
 string(TOLOWER ${CMAKE_CUDA_RUNTIME_LIBRARY} runtime)
 if(runtime STREQUAL "static")

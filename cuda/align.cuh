@@ -2,10 +2,10 @@
 
 #include <cub/block/block_reduce.cuh>
 
-#include "wayfix/backend/alignment.h"
-#include "wayfix/backend/offset_grid.h"
-#include "wayfix/cuda/device_map.cuh"
-#include "wayfix/cuda/device_sweep.cuh"
+#include "core/lidar/backend/alignment.h"
+#include "core/lidar/backend/offset_grid.h"
+#include "cuda/device_map.cuh"
+#include "cuda/device_sweep.cuh"
 
 namespace wayfix::gpu {
 

@@ -1,14 +1,14 @@
 // A sweep costs the host one upload, one graph launch and one small download. Every stage between,
 // the Gauss-Newton iterations too, stays on the device.
 
-#include "wayfix/cuda/cuda_backend.h"
+#include "cuda/cuda_backend.h"
 
 #include <utility>
 
-#include "wayfix/cuda/align.cuh"
-#include "wayfix/cuda/histogram.cuh"
-#include "wayfix/cuda/rasterize.cuh"
-#include "wayfix/cuda/score.cuh"
+#include "cuda/align.cuh"
+#include "cuda/histogram.cuh"
+#include "cuda/rasterize.cuh"
+#include "cuda/score.cuh"
 
 namespace wayfix {
 namespace gpu {

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "wayfix/backend/backend.h"
+#include "core/lidar/backend/backend.h"
 
 namespace wayfix {
 

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "wayfix/backend/map_window.h"
-#include "wayfix/cuda/resources.cuh"
+#include "core/lidar/backend/map_window.h"
+#include "cuda/resources.cuh"
 
 namespace wayfix::gpu {
 

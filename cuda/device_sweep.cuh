@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
-#include "wayfix/cuda/resources.cuh"
+#include "cuda/resources.cuh"
 
 namespace wayfix::gpu {
 

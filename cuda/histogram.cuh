@@ -2,8 +2,8 @@
 
 #include <cub/block/block_reduce.cuh>
 
-#include "wayfix/backend/histogram_filter.h"
-#include "wayfix/cuda/score.cuh"
+#include "core/lidar/backend/histogram_filter.h"
+#include "cuda/score.cuh"
 
 namespace wayfix::gpu {
 

@@ -3,9 +3,9 @@
 #include <cub/block/block_reduce.cuh>
 #include <cub/block/block_scan.cuh>
 
-#include "wayfix/backend/offset_grid.h"
-#include "wayfix/backend/sweep_cell.h"
-#include "wayfix/cuda/device_sweep.cuh"
+#include "core/lidar/backend/offset_grid.h"
+#include "core/lidar/backend/sweep_cell.h"
+#include "cuda/device_sweep.cuh"
 
 namespace wayfix::gpu {
 

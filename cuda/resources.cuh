@@ -10,7 +10,7 @@
 #include <string>
 #include <type_traits>
 
-#include "wayfix/backend/backend.h"
+#include "core/lidar/backend/backend.h"
 
 // Owners of CUDA's resources, and checked calls. Releasing is the one thing left unchecked: after a
 // device error it fails too, and the matcher must still get to its fallback. That is also why these

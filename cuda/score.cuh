@@ -1,8 +1,8 @@
 #pragma once
 
-#include "wayfix/backend/sweep_cell.h"
-#include "wayfix/cuda/device_map.cuh"
-#include "wayfix/cuda/device_sweep.cuh"
+#include "core/lidar/backend/sweep_cell.h"
+#include "cuda/device_map.cuh"
+#include "cuda/device_sweep.cuh"
 
 // Scores all offsets in parallel. A block holds a chunk of the sweep's cells in shared memory. A
 // thread owns a strip, which is seven offsets in one column of the search, so a warp reads along

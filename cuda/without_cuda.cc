@@ -1,4 +1,4 @@
-#include "wayfix/cuda/cuda_backend.h"
+#include "cuda/cuda_backend.h"
 
 namespace wayfix {
 

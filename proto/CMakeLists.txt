@@ -12,7 +12,6 @@ add_custom_command(
   COMMENT "Generating the Protobuf classes")
 
 add_library(wayfix_proto STATIC ${sources})
-add_library(wayfix::proto ALIAS wayfix_proto)
 # Generated files reuse the names of their static tables, so they cannot share a unit.
 set_target_properties(wayfix_proto PROPERTIES UNITY_BUILD OFF)
 target_include_directories(wayfix_proto SYSTEM PUBLIC

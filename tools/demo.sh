@@ -24,7 +24,7 @@ output=${2:-$root/build/demo}
 (
   cd "$root"
   tools/setup.sh
-  cmake --preset release
+  [[ -e build/build.ninja ]] || cmake --preset demo
   cmake --build --preset release --target wayfix --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}"
 ) >&2
 

@@ -1,10 +1,6 @@
 # libwayfix.so holds the other modules and exports none of them, so that a user needs neither their
 # headers nor their dependencies' development packages.
-wayfix_add_module(api SHARED
-  SOURCES localizer.cc log.cc
-  PUBLIC protobuf::libprotobuf
-  PRIVATE wayfix::cuda wayfix::fusion wayfix::io wayfix::simd)
-add_library(wayfix::wayfix ALIAS wayfix_api)
+wayfix_add_module(api SHARED PUBLIC protobuf::libprotobuf PRIVATE wayfix_runtime)
 target_compile_features(wayfix_api INTERFACE cxx_std_17)
 target_include_directories(wayfix_api SYSTEM INTERFACE
                            $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/proto>)

@@ -1,62 +1,37 @@
-#include "wayfix/api/localizer.h"
+#include "core/api/localizer.h"
 
-#include "wayfix/api/settings.h"
-#include "wayfix/backend/reference_backend.h"
-#include "wayfix/cuda/cuda_backend.h"
-#include "wayfix/fusion/lidar_input.h"
-#include "wayfix/fusion/localizer.h"
-#include "wayfix/io/convert.h"
-#include "wayfix/io/rig.h"
-#include "wayfix/lidar/matcher.h"
-#include "wayfix/simd/cpu_backend.h"
+#include <array>
+
+#include "core/geo/convert.h"
+#include "core/runtime/open_localizer.h"
 
 namespace wayfix::api {
 namespace {
 
-/// Null with no map.
-std::unique_ptr<Matcher> MatcherFor(const v1::Rig& rig, const Options& options,
-                                    const MatcherOptions& settings) {
-  if (options.map.empty()) return nullptr;
-  CheckRig(rig);
-  const std::optional<LidarRig> lidar = ToLidarRig(rig);
-  if (!lidar) throw Error("a map is given, but the rig has no t_body_lidar");
-  const auto map = std::make_shared<Map>(options.map);
-  const BackendFactory cpu = [threads = settings.threads](const Plan& plan) {
-    return MakeCpuBackend(plan, threads);
-  };
-  if (options.backend == Backend::kReference) {
-    return std::make_unique<Matcher>(settings, *lidar, map, MakeReferenceBackend);
-  }
-  if (options.backend != Backend::kCpu) {
-    const BackendFactory cuda = [graph = settings.cuda_graph](const Plan& plan) {
-      return MakeCudaBackend(plan, graph);
-    };
-    try {
-      return std::make_unique<Matcher>(settings, *lidar, map, cuda, cpu);
-    } catch (const DeviceError& error) {
-      if (options.backend == Backend::kCuda) throw Error("the CUDA back end: {}", error.what());
-    }
-  }
-  return std::make_unique<Matcher>(settings, *lidar, map, cpu);
+LocalizerSetup SetupOf(const Options& options) {
+  constexpr std::array kBackendNames{"auto", "cuda", "cpu", "reference"};
+  LocalizerSetup setup{.configuration = LoadConfiguration({options.config, options.settings}),
+                       .map = options.map,
+                       .backend = kBackendNames.at(static_cast<size_t>(options.backend))};
+  if (options.rough_position) setup.rough_position = FromProto(*options.rough_position);
+  return setup;
 }
 
 }  // namespace
 
-struct Localizer::State {
-  State(const v1::Rig& rig, const Options& options, const LocalizerSettings& settings)
-      : matcher(MatcherFor(rig, options, settings.lidar)),
-        fusion(settings.fusion, rig, matcher.get(), std::nullopt, settings.rtk) {}
-
-  std::unique_ptr<Matcher> matcher;
-  wayfix::Localizer fusion;
+struct Localizer::State : OpenLocalizer {
+  using OpenLocalizer::OpenLocalizer;
 };
 
-Localizer::Localizer(const v1::Rig& rig, const Options& options)
-    : state_(std::make_unique<State>(rig, options,
-                                     LoadLocalizerSettings(options.config, options.settings))) {
-  if (!options.rough_position) return;
-  if (!IsValid(*options.rough_position)) throw Error("the rough position is not on the earth");
-  state_->fusion.SetRoughPosition(FromProto(*options.rough_position));
+Localizer::Localizer(const v1::Rig& rig, const Options& options) {
+  try {
+    state_ = std::make_unique<State>(rig, SetupOf(options));
+  } catch (const DeviceError& error) {
+    throw Error("the CUDA back end: {}", error.what());
+  }
+  if (options.rough_position && !IsValid(*options.rough_position)) {
+    throw Error("the rough position is not on the earth");
+  }
 }
 
 Localizer::Localizer(Localizer&& other) noexcept = default;
@@ -69,14 +44,14 @@ Localizer::State& Localizer::state() const {
 }
 
 std::optional<v1::Estimate> Localizer::Push(const v1::Frame& frame) {
-  return state().fusion.Push(frame).estimate;
+  return state().localizer().Push(frame).estimate;
 }
 
-void Localizer::Finish() { state().fusion.Finish(); }
+void Localizer::Finish() { state().localizer().Finish(); }
 
 std::map<std::string, uint64_t> Localizer::Counts() const {
   std::map<std::string, uint64_t> counts;
-  for (const auto& [sensor, outcomes] : state().fusion.counts().frames) {
+  for (const auto& [sensor, outcomes] : state().localizer().counts().frames) {
     for (const auto& [outcome, count] : outcomes) {
       counts[fmt::format("{}.{}", Name(sensor), Name(outcome))] = count;
     }
@@ -84,8 +59,6 @@ std::map<std::string, uint64_t> Localizer::Counts() const {
   return counts;
 }
 
-std::string Localizer::BackendName() const {
-  return state().matcher ? std::string(state().matcher->backend().name()) : "";
-}
+std::string Localizer::BackendName() const { return state().BackendName(); }
 
 }  // namespace wayfix::api

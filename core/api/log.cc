@@ -1,6 +1,6 @@
-#include "wayfix/api/log.h"
+#include "core/api/log.h"
 
-#include "wayfix/io/log_reader.h"
+#include "core/log/log_reader.h"
 
 namespace wayfix::api {
 

@@ -1,4 +1,1 @@
-wayfix_add_module(base
-  SOURCES compression.cc file.cc table.cc text.cc
-  PUBLIC fmt::fmt
-  PRIVATE PkgConfig::Zstd ZLIB::ZLIB)
+wayfix_add_module(base PUBLIC fmt::fmt protobuf::libprotobuf PRIVATE PkgConfig::Zstd ZLIB::ZLIB)

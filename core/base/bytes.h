@@ -6,7 +6,7 @@
 #include <string_view>
 #include <type_traits>
 
-#include "wayfix/base/error.h"
+#include "core/base/error.h"
 
 namespace wayfix {
 

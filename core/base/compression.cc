@@ -1,9 +1,9 @@
-#include "wayfix/base/compression.h"
+#include "core/base/compression.h"
 
 #include <zlib.h>
 #include <zstd.h>
 
-#include "wayfix/base/error.h"
+#include "core/base/error.h"
 
 namespace wayfix {
 

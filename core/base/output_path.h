@@ -2,13 +2,17 @@
 
 #include <filesystem>
 #include <string_view>
+#include <system_error>
 #include <vector>
 
-#include "wayfix/base/file.h"
+#include "core/base/error.h"
+#include "core/base/file.h"
 
 // Where output may go, and how it takes the place of what was there.
 
 namespace wayfix {
+
+Error CannotWrite(const std::filesystem::path& path, const std::error_code& cause);
 
 /// Follows links and drops a trailing slash, so that a rename replaces what the user means.
 std::filesystem::path ResolveOutput(const std::filesystem::path& path);

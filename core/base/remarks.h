@@ -1,6 +1,8 @@
 #pragma once
 
+#include <functional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace wayfix {
@@ -12,5 +14,11 @@ struct Remarks {
   /// What may spoil the result, with its remedy.
   std::vector<std::string> warnings;
 };
+
+/// Takes a line for the user at once, since the library itself prints nothing.
+using Tell = std::function<void(const std::string&)>;
+
+/// Hears how far long work has come, from 0 to 1 in each of its stages. It may throw to end it.
+using ShowProgress = std::function<void(std::string_view stage, double share_done)>;
 
 }  // namespace wayfix

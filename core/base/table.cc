@@ -1,11 +1,11 @@
-#include "wayfix/base/table.h"
+#include "core/base/table.h"
 
 #include <algorithm>
 #include <cctype>
 #include <charconv>
 
-#include "wayfix/base/error.h"
-#include "wayfix/base/text.h"
+#include "core/base/error.h"
+#include "core/base/text.h"
 
 namespace wayfix {
 namespace {

@@ -1,4 +1,4 @@
-#include "wayfix/base/text.h"
+#include "core/base/text.h"
 
 #include <iconv.h>
 
@@ -6,8 +6,8 @@
 #include <cmath>
 #include <cstdint>
 
-#include "wayfix/base/error.h"
-#include "wayfix/base/file.h"
+#include "core/base/error.h"
+#include "core/base/file.h"
 
 namespace wayfix {
 namespace {

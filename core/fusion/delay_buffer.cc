@@ -1,12 +1,12 @@
-#include "wayfix/fusion/delay_buffer.h"
+#include "core/fusion/delay_buffer.h"
 
 #include <algorithm>
 
-#include "wayfix/fusion/health.h"
-#include "wayfix/geo/angle.h"
-#include "wayfix/ins/corridor.h"
-#include "wayfix/ins/strapdown.h"
-#include "wayfix/ins/velocity_observation.h"
+#include "core/fusion/health.h"
+#include "core/geo/angle.h"
+#include "core/ins/corridor.h"
+#include "core/ins/strapdown.h"
+#include "core/ins/velocity_observation.h"
 
 namespace wayfix {
 namespace {
@@ -28,11 +28,6 @@ Outcome ToOutcome(ins::GateVerdict verdict) {
       break;
   }
   return Outcome::kOutlier;
-}
-
-void NoteProvisional(bool provisional, FusedState& state) {
-  state.provisional = provisional;
-  state.provisional_start &= provisional;
 }
 
 /// Sorts after every measurement at `time`.
@@ -174,7 +169,7 @@ Verdict DelayBuffer::Apply(const Measurement& measurement, const ins::ImuSample&
         Radians(options_.sweeps.blind_axis_tolerance_deg));
     result = ApplyPosition(ins::Aid::kLidar, observation, state);
     if (result->verdict != ins::GateVerdict::kOutlier)
-      NoteProvisional(measurement.provisional, state);
+      state.standing = StandingAfter(state.standing, measurement.provisional);
   } else if (const auto* wheel = std::get_if<WheelMeasurement>(&measurement.value)) {
     result = state.vehicle.TakeWheelSpeed(vehicle_model_, wheel->speed_mps, reading, state.filter);
   } else {
@@ -207,7 +202,7 @@ ins::GateResult DelayBuffer::ApplyFix(const Measurement& fix, const ins::ImuSamp
       ins::WorstSigma(noise_m2(0, 0), noise_m2(1, 1), noise_m2(0, 1)) <=
           options_.gate.witness_sigma_m) {
     state.last_precise_fix = nav.time;
-    NoteProvisional(false, state);
+    state.standing = Standing::kProven;
   }
   // What has spoilt a position may well have spoilt its velocity.
   if (!fix.velocity || !options_.fixes.use_velocity ||

@@ -6,9 +6,10 @@
 #include <utility>
 #include <vector>
 
-#include "wayfix/fusion/measurement.h"
-#include "wayfix/fusion/options.h"
-#include "wayfix/ins/vehicle_aid.h"
+#include "core/fusion/measurement.h"
+#include "core/fusion/options.h"
+#include "core/fusion/probation.h"
+#include "core/ins/vehicle_aid.h"
 
 namespace wayfix {
 
@@ -22,9 +23,7 @@ struct FusedState {
   /// When the state last took a step that later measurements have to bear out.
   std::optional<Time> last_upset;
   std::optional<Time> last_precise_fix;
-  /// The place in the map is on probation. If `provisional_start`, it has been since the start.
-  bool provisional = false;
-  bool provisional_start = false;
+  Standing standing = Standing::kProven;
 };
 
 /// The paper's two filters and their buffer (Wan et al., "Delay Handling"). Filter 1 takes each IMU

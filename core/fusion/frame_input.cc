@@ -1,10 +1,10 @@
-#include "wayfix/fusion/frame_input.h"
+#include "core/fusion/frame_input.h"
 
 #include <algorithm>
 #include <cmath>
 
-#include "wayfix/ins/filter.h"
-#include "wayfix/io/convert.h"
+#include "core/geo/convert.h"
+#include "core/ins/filter.h"
 
 namespace wayfix {
 namespace {

@@ -2,10 +2,10 @@
 
 #include <optional>
 
-#include "wayfix/fusion/measurement.h"
-#include "wayfix/fusion/options.h"
-#include "wayfix/ins/imu_noise.h"
-#include "wayfix/lidar/match_result.h"
+#include "core/fusion/measurement.h"
+#include "core/fusion/options.h"
+#include "core/ins/imu_noise.h"
+#include "core/lidar/match_result.h"
 #include "wayfix/v1/rig.pb.h"
 #include "wayfix/v1/sensors.pb.h"
 

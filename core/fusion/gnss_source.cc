@@ -1,8 +1,8 @@
-#include "wayfix/fusion/gnss_source.h"
+#include "core/fusion/gnss_source.h"
 
 #include <algorithm>
 
-#include "wayfix/ins/filter.h"
+#include "core/ins/filter.h"
 
 namespace wayfix {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "wayfix/fusion/measurement.h"
+#include "core/fusion/measurement.h"
 
 namespace wayfix {
 

@@ -1,11 +1,11 @@
-#include "wayfix/fusion/health.h"
+#include "core/fusion/health.h"
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 
-#include "wayfix/fusion/search_pattern.h"
-#include "wayfix/io/convert.h"
+#include "core/fusion/search_pattern.h"
+#include "core/geo/convert.h"
 
 namespace wayfix {
 namespace {
@@ -70,7 +70,7 @@ Health Judge(const HealthOptions& options, const FusedState& state, const Testim
              double bound_m, double heading_sigma_rad) {
   const bool bounded = bound_m <= options.lost_bound_m;  // False for NaN.
   if (!bounded) return {v1::Estimate::LOST, "the position is too uncertain"};
-  if (state.provisional) return {v1::Estimate::LOST, kOnProbation};
+  if (state.standing != Standing::kProven) return {v1::Estimate::LOST, kOnProbation};
   if (testimony.disputed_m) {
     if (testimony.supported) return {v1::Estimate::DEGRADED, "the sensors disagree"};
     const bool far = *testimony.disputed_m > options.lost_bound_m;
@@ -112,7 +112,7 @@ bool IsOnEarth(const ins::FilterState& state) {
 
 bool IsProbationHopeless(const ins::GateOptions& options, const FusedState& state) {
   constexpr double kPatienceS = 5;
-  if (!state.provisional) return false;
+  if (state.standing == Standing::kProven) return false;
   const auto age_s = [&](Time time) { return ToSeconds(state.filter.nav.time - time); };
   const ins::Record& fixes = state.gate.horizontal(ins::Aid::kGnss);
   const std::optional<Time> last_fix = fixes.refusals > 0 ? fixes.last_refusal : fixes.last_used;
@@ -131,13 +131,14 @@ bool IsTrustworthy(const FusionOptions& options, const FusedState& state) {
       ToSeconds(state.filter.nav.time - fixes.last_refusal) <= options.gate.support_s) {
     return false;
   }
-  return !state.provisional && !IsDisputed(options.gate, state) &&
+  return state.standing == Standing::kProven && !IsDisputed(options.gate, state) &&
          !IsSettling(options.health, state);
 }
 
 v1::Estimate MakeEstimate(const FusionOptions& options, const FusedState& state) {
   const ins::NavState& nav = state.filter.nav;
-  if (state.provisional_start) return MakeStartingEstimate(nav.time, kOnProbation);
+  if (state.standing == Standing::kOnProbationSinceStart)
+    return MakeStartingEstimate(nav.time, kOnProbation);
   const ins::ErrorMatrix covariance = ins::TotalCovariance(state.filter);
   const auto sigma = [&covariance](int index) { return std::sqrt(covariance(index, index)); };
   const double bound_m = kBoundSigmas * HorizontalSigmaOf(covariance);
@@ -150,9 +151,10 @@ v1::Estimate MakeEstimate(const FusionOptions& options, const FusedState& state)
   estimate.set_reason(health.reason);
   // With no support the state has drifted further since the refusal, by up to its own bound.
   // A place on probation may be anywhere in the search that found it.
-  const double disputed_m =
-      std::max(testimony.disputed_m.value_or(0),
-               state.provisional ? 2 * SearchPattern::kReachRadii * options.search.radius_m : 0);
+  const double disputed_m = std::max(testimony.disputed_m.value_or(0),
+                                     state.standing != Standing::kProven
+                                         ? 2 * SearchPattern::kReachRadii * options.search.radius_m
+                                         : 0);
   estimate.set_horizontal_bound_m(testimony.supported ? std::max(bound_m, disputed_m)
                                                       : bound_m + disputed_m);
   *estimate.mutable_position() = ToProto(nav.pose.position);

@@ -2,8 +2,8 @@
 
 #include <string>
 
-#include "wayfix/fusion/delay_buffer.h"
-#include "wayfix/fusion/options.h"
+#include "core/fusion/delay_buffer.h"
+#include "core/fusion/options.h"
 #include "wayfix/v1/estimate.pb.h"
 
 namespace wayfix {

@@ -1,4 +1,4 @@
-#include "wayfix/fusion/imu_clock.h"
+#include "core/fusion/imu_clock.h"
 
 namespace wayfix {
 

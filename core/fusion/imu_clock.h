@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "wayfix/fusion/outcome.h"
+#include "core/fusion/outcome.h"
 
 namespace wayfix {
 

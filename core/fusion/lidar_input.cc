@@ -1,6 +1,6 @@
-#include "wayfix/fusion/lidar_input.h"
+#include "core/fusion/lidar_input.h"
 
-#include "wayfix/io/convert.h"
+#include "core/geo/convert.h"
 
 namespace wayfix {
 

@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "wayfix/map/lidar_rig.h"
-#include "wayfix/sweep/sweep_view.h"
+#include "core/map/lidar_rig.h"
+#include "core/map/sweep/sweep_view.h"
 #include "wayfix/v1/rig.pb.h"
 #include "wayfix/v1/sensors.pb.h"
 

@@ -1,13 +1,13 @@
-#include "wayfix/fusion/localizer.h"
+#include "core/fusion/localizer.h"
 
 #include <utility>
 
-#include "wayfix/fusion/frame_input.h"
-#include "wayfix/fusion/health.h"
-#include "wayfix/gnss_io/frames.h"
-#include "wayfix/ins/strapdown.h"
-#include "wayfix/io/convert.h"
-#include "wayfix/io/rig.h"
+#include "core/fusion/frame_input.h"
+#include "core/fusion/health.h"
+#include "core/geo/convert.h"
+#include "core/geo/rig.h"
+#include "core/gnss/frames.h"
+#include "core/ins/strapdown.h"
 
 namespace wayfix {
 
@@ -178,7 +178,7 @@ void Localizer::StartIfGiven(const ins::ImuSample& sample) {
   // Unlike the caller's word, a place found in the map has still to be borne out.
   if (map_starter_.found()) first.last_upset = given.time;
   if (map_starter_.is_provisional()) {
-    first.provisional = first.provisional_start = true;
+    first.standing = Standing::kOnProbationSinceStart;
     tracker_.BeginProbation();
     tracker_.DoubtThePlace();
   }

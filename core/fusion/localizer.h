@@ -5,15 +5,15 @@
 #include <string>
 #include <vector>
 
-#include "wayfix/fusion/delay_buffer.h"
-#include "wayfix/fusion/gnss_source.h"
-#include "wayfix/fusion/map_start.h"
-#include "wayfix/fusion/options.h"
-#include "wayfix/fusion/outcome.h"
-#include "wayfix/fusion/predictor.h"
-#include "wayfix/fusion/rtk_input.h"
-#include "wayfix/fusion/start.h"
-#include "wayfix/fusion/sweep_tracker.h"
+#include "core/fusion/delay_buffer.h"
+#include "core/fusion/gnss_source.h"
+#include "core/fusion/map_start.h"
+#include "core/fusion/options.h"
+#include "core/fusion/outcome.h"
+#include "core/fusion/predictor.h"
+#include "core/fusion/rtk_input.h"
+#include "core/fusion/start.h"
+#include "core/fusion/sweep_tracker.h"
 #include "wayfix/v1/estimate.pb.h"
 #include "wayfix/v1/frame.pb.h"
 

@@ -1,12 +1,12 @@
 // The Localizer's handling of sweeps: from the prior, through the matcher, to a measurement.
 
-#include "wayfix/fusion/frame_input.h"
-#include "wayfix/fusion/health.h"
-#include "wayfix/fusion/lidar_input.h"
-#include "wayfix/fusion/localizer.h"
-#include "wayfix/geo/angle.h"
-#include "wayfix/ins/corridor.h"
-#include "wayfix/io/convert.h"
+#include "core/fusion/frame_input.h"
+#include "core/fusion/health.h"
+#include "core/fusion/lidar_input.h"
+#include "core/fusion/localizer.h"
+#include "core/geo/angle.h"
+#include "core/geo/convert.h"
+#include "core/ins/corridor.h"
 
 namespace wayfix {
 

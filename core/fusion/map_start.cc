@@ -1,11 +1,11 @@
-#include "wayfix/fusion/map_start.h"
+#include "core/fusion/map_start.h"
 
 #include <cmath>
 
-#include "wayfix/fusion/health.h"
-#include "wayfix/geo/angle.h"
-#include "wayfix/geo/rotation.h"
-#include "wayfix/ins/filter.h"
+#include "core/fusion/health.h"
+#include "core/geo/angle.h"
+#include "core/geo/rotation.h"
+#include "core/ins/filter.h"
 
 namespace wayfix {
 namespace {

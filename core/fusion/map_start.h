@@ -4,8 +4,8 @@
 #include <deque>
 #include <optional>
 
-#include "wayfix/fusion/start.h"
-#include "wayfix/fusion/sweep_tracker.h"
+#include "core/fusion/start.h"
+#include "core/fusion/sweep_tracker.h"
 
 namespace wayfix {
 

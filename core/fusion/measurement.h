@@ -4,8 +4,8 @@
 #include <optional>
 #include <variant>
 
-#include "wayfix/fusion/outcome.h"
-#include "wayfix/ins/observation.h"
+#include "core/fusion/outcome.h"
+#include "core/ins/observation.h"
 
 namespace wayfix {
 

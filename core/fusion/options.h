@@ -1,130 +1,94 @@
 #pragma once
 
-#include "wayfix/base/options.h"
-#include "wayfix/ins/options.h"
+#include "core/base/options.h"
+#include "core/ins/options.h"
 
 namespace wayfix {
 
 struct DelayOptions {
-  /// How late a measurement may be, and how far ahead of the IMU.
-  double buffer_s = 2;
-  /// A longer step in the IMU's times, either way, is a jump of the clock and is not bridged.
-  double max_imu_gap_s = 5;
+  WAYFIX_OPTIONS("DelayConfig", "Late measurements, and gaps between IMU samples.");
 
-  template <typename Visitor>
-  void Describe(Visitor& visit) {
-    visit("buffer_s", buffer_s, Range{0.01, 30});
-    visit("max_imu_gap_s", max_imu_gap_s, Range{0.01, 60});
-  }
+  WAYFIX_NUMBER(1, double, buffer_s, 2, {0.01, 30}, "s",
+                "How late, or how far ahead of the IMU, a measurement may be.", kCommon);
+  WAYFIX_NUMBER(2, double, max_imu_gap_s, 5, {0.01, 60}, "s",
+                "A longer step in the IMU's times is a jump of its clock, and is not bridged.");
 };
 
-/// How sweeps enter the filter.
 struct SweepAidOptions {
-  /// The span over which the prior's angular rate is averaged.
-  double period_s = 0.1;
-  /// How far past the newest IMU sample a prior is predicted.
-  double max_lead_s = 0.3;
-  /// With a vaguer prior the truth is likely outside the search window, where any peak is false.
-  double max_prior_sigma_m = 2;
-  /// The error of the map itself, which no number of sweeps averages out.
-  double map_sigma_m = 0.02;
-  /// A match that is vaguer than this in some direction, about the reach of its search, says
-  /// nothing in that direction.
-  double blind_sigma_m = 1;
-  /// How far that direction may be off.
-  double blind_axis_tolerance_deg = 3;
+  WAYFIX_OPTIONS("SweepAidConfig", "How sweeps enter the filter.");
 
-  template <typename Visitor>
-  void Describe(Visitor& visit) {
-    visit("period_s", period_s, Range{0.001, 1});
-    visit("max_lead_s", max_lead_s, Range{0, 2});
-    visit("max_prior_sigma_m", max_prior_sigma_m, Range{0.05, 1000});
-    visit("map_sigma_m", map_sigma_m, Range{0, 10});
-    visit("blind_sigma_m", blind_sigma_m, Range{0.05, 1000});
-    visit("blind_axis_tolerance_deg", blind_axis_tolerance_deg, Range{0, 30});
-  }
+  WAYFIX_NUMBER(1, double, period_s, 0.1, {0.001, 1}, "s",
+                "Span of the mean angular rate that de-skews a sweep.");
+  WAYFIX_NUMBER(2, double, max_lead_s, 0.3, {0, 2}, "s",
+                "How far past the newest IMU sample a sweep may be.");
+  WAYFIX_NUMBER(
+      3, double, max_prior_sigma_m, 2, {0.05, 1000}, "m",
+      "With a vaguer prior the truth is likely outside the window, where any peak is false.");
+  WAYFIX_NUMBER(4, double, map_sigma_m, 0.02, {0, 10}, "m",
+                "The error of the map itself, which no number of sweeps averages out.");
+  WAYFIX_NUMBER(5, double, blind_sigma_m, 1, {0.05, 1000}, "m",
+                "A match says nothing in a direction in which it is vaguer than this.");
+  WAYFIX_NUMBER(6, double, blind_axis_tolerance_deg, 3, {0, 30}, "deg",
+                "How far that direction may be off.");
 };
 
-/// How GNSS fixes enter the filter.
 struct FixAidOptions {
-  /// Floors on the standard deviation that a fix states, by its quality. Receivers flatter
-  /// themselves. A fix of unknown quality has the first.
-  double fixed_min_sigma_m = 0.02;
-  double float_min_sigma_m = 0.15;
-  double differential_min_sigma_m = 0.4;
-  double single_min_sigma_m = 1.5;
-  /// The offset that lasts from fix to fix, as a multiple of a fix's standard deviation.
-  double persistent_ratio = 1;
-  /// Whether a fix's velocity corrects the filter, and the floor on its standard deviation.
-  bool use_velocity = true;
-  double velocity_min_sigma_mps = 0.1;
-  /// Receivers smooth their velocity, or take it between two fixes, so it may be this stale.
-  double velocity_lag_s = 0.2;
-  /// With both a receiver's fixes and raw data, one takes over after this silence of the other.
-  double handover_s = 1.2;
+  WAYFIX_OPTIONS("FixAidConfig", "How GNSS fixes enter the filter.");
 
-  template <typename Visitor>
-  void Describe(Visitor& visit) {
-    visit("fixed_min_sigma_m", fixed_min_sigma_m, Range{0.001, 100});
-    visit("float_min_sigma_m", float_min_sigma_m, Range{0.001, 100});
-    visit("differential_min_sigma_m", differential_min_sigma_m, Range{0.001, 100});
-    visit("single_min_sigma_m", single_min_sigma_m, Range{0.001, 100});
-    visit("persistent_ratio", persistent_ratio, Range{0, 10});
-    visit("use_velocity", use_velocity);
-    visit("velocity_min_sigma_mps", velocity_min_sigma_mps, Range{0.001, 100});
-    visit("velocity_lag_s", velocity_lag_s, Range{0, 5});
-    visit("handover_s", handover_s, Range{0.05, 60});
-  }
+  WAYFIX_NUMBER(
+      1, double, fixed_min_sigma_m, 0.02, {0.001, 100}, "m",
+      "The floor on the sigma of an RTK-fixed or unlabelled fix. Receivers flatter themselves.");
+  WAYFIX_NUMBER(2, double, float_min_sigma_m, 0.15, {0.001, 100}, "m",
+                "The floor for an RTK float fix.");
+  WAYFIX_NUMBER(3, double, differential_min_sigma_m, 0.4, {0.001, 100}, "m",
+                "The floor for a code differential fix.");
+  WAYFIX_NUMBER(4, double, single_min_sigma_m, 1.5, {0.001, 100}, "m",
+                "The floor for a single-point fix.");
+  WAYFIX_NUMBER(5, double, persistent_ratio, 1, {0, 10}, "",
+                "The offset that lasts from fix to fix, in a fix's sigmas.");
+  WAYFIX_SWITCH(6, use_velocity, true, "Whether a fix's velocity corrects the filter.");
+  WAYFIX_NUMBER(7, double, velocity_min_sigma_mps, 0.1, {0.001, 100}, "m/s",
+                "The floor on that velocity's sigma.");
+  WAYFIX_NUMBER(8, double, velocity_lag_s, 0.2, {0, 5}, "s",
+                "Receivers smooth their velocity, so it may be this stale.");
+  WAYFIX_NUMBER(
+      9, double, handover_s, 1.2, {0.05, 60}, "s",
+      "The silence after which raw data takes over from a receiver's fixes, or the reverse.");
 };
 
-/// The INS's help in resolving the ambiguities of raw GNSS data.
 struct RtkPriorOptions {
-  bool enabled = true;
-  /// A vaguer position is not offered: the codes alone know as much.
-  double max_bound_m = 3;
-  /// How far past the newest IMU sample the antenna's position is predicted.
-  double max_lead_s = 0.3;
-  /// The doubt in an epoch's time. Receivers step their clocks by a millisecond.
-  double clock_sigma_s = 0.001;
+  WAYFIX_OPTIONS("RtkPriorConfig", "The INS's help in resolving the ambiguities of raw GNSS data.");
 
-  template <typename Visitor>
-  void Describe(Visitor& visit) {
-    visit("enabled", enabled);
-    visit("max_bound_m", max_bound_m, Range{0.01, 100});
-    visit("max_lead_s", max_lead_s, Range{0, 2});
-    visit("clock_sigma_s", clock_sigma_s, Range{0, 1});
-  }
+  WAYFIX_SWITCH(1, enabled, true, "Whether the INS aids the ambiguity search.");
+  WAYFIX_NUMBER(2, double, max_bound_m, 3, {0.01, 100}, "m",
+                "A vaguer position is not offered: the codes alone know as much.");
+  WAYFIX_NUMBER(3, double, max_lead_s, 0.3, {0, 2}, "s",
+                "How far past the newest IMU sample it is predicted.");
+  WAYFIX_NUMBER(4, double, clock_sigma_s, 0.001, {0, 1}, "s",
+                "The doubt in an epoch's time. Receivers step their clocks by a millisecond.");
 };
 
 struct StartOptions {
-  /// The doubt in a state that the caller gives.
-  double given_position_sigma_m = 0.05;
-  double given_velocity_sigma_mps = 0.1;
-  double given_attitude_sigma_deg = 0.5;
-  /// The course is taken for the heading above this speed, which few cars reach in reverse.
-  double min_speed_mps = 4;
-  /// The shortest and the longest run of fixes that a start is worked out from.
-  double min_span_s = 1;
-  double max_span_s = 6;
-  /// It waits until the fixes give the course this well.
-  double max_course_sigma_deg = 5;
-  /// How far the IMU's forward axis may be from the course: mounting and side slip.
-  double mounting_sigma_deg = 5;
-  /// The acceleration along the road that is expected before any is measured.
-  double acceleration_sigma_mps2 = 1.5;
+  WAYFIX_OPTIONS("StartConfig", "The first state.");
 
-  template <typename Visitor>
-  void Describe(Visitor& visit) {
-    visit("given_position_sigma_m", given_position_sigma_m, Range{0.001, 100});
-    visit("given_velocity_sigma_mps", given_velocity_sigma_mps, Range{0.001, 30});
-    visit("given_attitude_sigma_deg", given_attitude_sigma_deg, Range{0.001, 30});
-    visit("min_speed_mps", min_speed_mps, Range{0.1, 30});
-    visit("min_span_s", min_span_s, Range{0.1, 30});
-    visit("max_span_s", max_span_s, Range{0.1, 30});
-    visit("max_course_sigma_deg", max_course_sigma_deg, Range{0.1, 30});
-    visit("mounting_sigma_deg", mounting_sigma_deg, Range{0.1, 30});
-    visit("acceleration_sigma_mps2", acceleration_sigma_mps2, Range{0.01, 10});
-  }
+  WAYFIX_NUMBER(1, double, given_position_sigma_m, 0.05, {0.001, 100}, "m",
+                "Doubt in a given position, beside the accuracy that it states.");
+  WAYFIX_NUMBER(2, double, given_velocity_sigma_mps, 0.1, {0.001, 30}, "m/s",
+                "Doubt in a given velocity.");
+  WAYFIX_NUMBER(3, double, given_attitude_sigma_deg, 0.5, {0.001, 30}, "deg",
+                "Doubt in a given attitude.");
+  WAYFIX_NUMBER(4, double, min_speed_mps, 4, {0.1, 30}, "m/s",
+                "The least speed for a start from GNSS alone. Few cars reach it in reverse.",
+                kCommon);
+  WAYFIX_NUMBER(5, double, min_span_s, 1, {0.1, 30}, "s",
+                "The shortest run of fixes for such a start.");
+  WAYFIX_NUMBER(6, double, max_span_s, 6, {0.1, 30}, "s", "The longest run of fixes for it.");
+  WAYFIX_NUMBER(7, double, max_course_sigma_deg, 5, {0.1, 30}, "deg",
+                "How well they must give the course.");
+  WAYFIX_NUMBER(8, double, mounting_sigma_deg, 5, {0.1, 30}, "deg",
+                "How far the IMU's forward axis may be from the course.");
+  WAYFIX_NUMBER(9, double, acceleration_sigma_mps2, 1.5, {0.01, 10}, "m/s²",
+                "The acceleration along the road that is expected before any is measured.");
 
   void Check() const {
     if (min_span_s >= max_span_s) {
@@ -133,24 +97,19 @@ struct StartOptions {
   }
 };
 
-/// Where one status ends and the next begins.
 struct HealthOptions {
-  double good_bound_m = 0.5;
-  double lost_bound_m = 10;
-  double good_heading_sigma_deg = 1;
-  /// After a start from motion, a reset, or a measurement that met a bound over `vague_bound_m`,
-  /// later measurements must agree for this long.
-  double settle_s = 1;
-  double vague_bound_m = 2;
+  WAYFIX_OPTIONS("HealthConfig", "Where one status ends and the next begins.");
 
-  template <typename Visitor>
-  void Describe(Visitor& visit) {
-    visit("good_bound_m", good_bound_m, Range{0.01, 100});
-    visit("lost_bound_m", lost_bound_m, Range{0.01, 1000});
-    visit("good_heading_sigma_deg", good_heading_sigma_deg, Range{0.01, 30});
-    visit("settle_s", settle_s, Range{0, 60});
-    visit("vague_bound_m", vague_bound_m, Range{0.01, 1000});
-  }
+  WAYFIX_NUMBER(1, double, good_bound_m, 0.5, {0.01, 100}, "m", "The widest bound that is good.",
+                kCommon);
+  WAYFIX_NUMBER(2, double, lost_bound_m, 10, {0.01, 1000}, "m", "A wider bound is lost.", kCommon);
+  WAYFIX_NUMBER(3, double, good_heading_sigma_deg, 1, {0.01, 30}, "deg",
+                "The vaguest heading that is good.");
+  WAYFIX_NUMBER(
+      4, double, settle_s, 1, {0, 60}, "s",
+      "How long the status stays degraded after a start from motion, a reset or a vague spell.");
+  WAYFIX_NUMBER(5, double, vague_bound_m, 2, {0.01, 1000}, "m",
+                "A measurement that meets a wider bound must be borne out by later ones.");
 
   void Check() const {
     if (good_bound_m >= lost_bound_m) {
@@ -159,56 +118,36 @@ struct HealthOptions {
   }
 };
 
-/// When the map is searched far and wide: at start-up, and when the vehicle may be lost.
 struct MapSearchOptions {
-  /// How far from the rough position, or from the filter's.
-  double radius_m = 20;
-  /// The pause between searches that find nothing.
-  double retry_s = 1;
-  /// Whether to search again after the start.
-  bool recover = true;
-  /// So many sweeps in a row with no sharp match call for a search.
-  int dull_sweeps = 3;
-  /// A prior or a match with a larger standard deviation does not pin the place down.
-  double vague_sigma_m = 0.6;
+  WAYFIX_OPTIONS(
+      "MapSearchConfig",
+      "When the map is searched far and wide: at start-up, and when the vehicle may be lost.");
 
-  template <typename Visitor>
-  void Describe(Visitor& visit) {
-    visit("radius_m", radius_m, Range{1, 25});
-    visit("retry_s", retry_s, Range{0, 600});
-    visit("recover", recover);
-    visit("dull_sweeps", dull_sweeps, Range{1, 1000});
-    visit("vague_sigma_m", vague_sigma_m, Range{0.05, 100});
-  }
+  WAYFIX_NUMBER(1, double, radius_m, 20, {1, 25}, "m",
+                "How far the map is searched, within lidar.wide_search.max_radius_m.", kCommon);
+  WAYFIX_NUMBER(2, double, retry_s, 1, {0, 600}, "s",
+                "The pause between searches that find nothing.");
+  WAYFIX_SWITCH(3, recover, true, "Whether to search again after the start.");
+  WAYFIX_NUMBER(4, int, dull_sweeps, 3, {1, 1000}, "",
+                "Sweeps in a row with no sharp match that call for a search.");
+  WAYFIX_NUMBER(5, double, vague_sigma_m, 0.6, {0.05, 100}, "m",
+                "A vaguer prior or match does not pin the place down.");
 };
 
 struct FusionOptions {
-  ins::SamplingOptions sampling;
-  ins::GateOptions gate;
-  DelayOptions delay;
-  SweepAidOptions sweeps;
-  FixAidOptions fixes;
-  StartOptions start;
-  HealthOptions health;
-  ins::VehicleOptions vehicle;
-  ins::StandstillOptions standstill;
-  RtkPriorOptions rtk_prior;
-  MapSearchOptions search;
+  WAYFIX_OPTIONS("FusionConfig", "The filter, its start and its status.");
 
-  template <typename Visitor>
-  void Describe(Visitor& visit) {
-    visit("sampling", sampling);
-    visit("gate", gate);
-    visit("delay", delay);
-    visit("sweeps", sweeps);
-    visit("fixes", fixes);
-    visit("start", start);
-    visit("health", health);
-    visit("vehicle", vehicle);
-    visit("standstill", standstill);
-    visit("rtk_prior", rtk_prior);
-    visit("search", search);
-  }
+  WAYFIX_GROUP(1, ins::SamplingOptions, sampling);
+  WAYFIX_GROUP(2, ins::GateOptions, gate);
+  WAYFIX_GROUP(3, DelayOptions, delay);
+  WAYFIX_GROUP(4, SweepAidOptions, sweeps);
+  WAYFIX_GROUP(5, FixAidOptions, fixes);
+  WAYFIX_GROUP(6, StartOptions, start);
+  WAYFIX_GROUP(7, HealthOptions, health);
+  WAYFIX_GROUP(8, ins::VehicleOptions, vehicle);
+  WAYFIX_GROUP(9, ins::StandstillOptions, standstill);
+  WAYFIX_GROUP(10, RtkPriorOptions, rtk_prior);
+  WAYFIX_GROUP(11, MapSearchOptions, search);
 };
 
 }  // namespace wayfix

@@ -1,4 +1,4 @@
-#include "wayfix/fusion/outcome.h"
+#include "core/fusion/outcome.h"
 
 namespace wayfix {
 

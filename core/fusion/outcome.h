@@ -4,7 +4,7 @@
 #include <map>
 #include <optional>
 
-#include "wayfix/geo/time.h"
+#include "core/geo/time.h"
 
 namespace wayfix {
 

@@ -1,9 +1,9 @@
-#include "wayfix/fusion/predictor.h"
+#include "core/fusion/predictor.h"
 
 #include <utility>
 
-#include "wayfix/fusion/frame_input.h"
-#include "wayfix/fusion/health.h"
+#include "core/fusion/frame_input.h"
+#include "core/fusion/health.h"
 
 namespace wayfix {
 

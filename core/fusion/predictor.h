@@ -3,8 +3,8 @@
 #include <optional>
 #include <string>
 
-#include "wayfix/fusion/delay_buffer.h"
-#include "wayfix/fusion/imu_clock.h"
+#include "core/fusion/delay_buffer.h"
+#include "core/fusion/imu_clock.h"
 #include "wayfix/v1/estimate.pb.h"
 #include "wayfix/v1/sensors.pb.h"
 

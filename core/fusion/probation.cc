@@ -1,4 +1,4 @@
-#include "wayfix/fusion/probation.h"
+#include "core/fusion/probation.h"
 
 #include <algorithm>
 

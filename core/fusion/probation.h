@@ -2,9 +2,18 @@
 
 #include <optional>
 
-#include "wayfix/geo/earth.h"
+#include "core/geo/earth.h"
 
 namespace wayfix {
+
+/// What a filter's state knows of its place's probation: only what the sweeps in it have said.
+enum class Standing { kProven, kOnProbation, kOnProbationSinceStart };
+
+/// The standing of a state that has taken in a sweep.
+constexpr Standing StandingAfter(Standing before, bool sweep_is_on_probation) {
+  if (!sweep_is_on_probation) return Standing::kProven;
+  return before == Standing::kProven ? Standing::kOnProbation : before;
+}
 
 /// In a jam, a search can find a false place where the traffic of the map's day lines up with
 /// today's. It stops fitting as the vehicle moves. So a place that did not win clearly is on

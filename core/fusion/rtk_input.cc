@@ -1,10 +1,10 @@
-#include "wayfix/fusion/rtk_input.h"
+#include "core/fusion/rtk_input.h"
 
 #include <utility>
 
-#include "wayfix/fusion/health.h"
-#include "wayfix/gnss_io/frames.h"
-#include "wayfix/io/convert.h"
+#include "core/fusion/health.h"
+#include "core/geo/convert.h"
+#include "core/gnss/frames.h"
 
 namespace wayfix {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "wayfix/fusion/delay_buffer.h"
-#include "wayfix/gnss/rtk_engine.h"
+#include "core/fusion/delay_buffer.h"
+#include "core/gnss/rtk_engine.h"
 #include "wayfix/v1/gnss.pb.h"
 
 namespace wayfix {

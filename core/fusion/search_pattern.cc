@@ -1,9 +1,9 @@
-#include "wayfix/fusion/search_pattern.h"
+#include "core/fusion/search_pattern.h"
 
 #include <cmath>
 #include <numbers>
 
-#include "wayfix/geo/angle.h"
+#include "core/geo/angle.h"
 
 namespace wayfix {
 namespace {

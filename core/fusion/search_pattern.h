@@ -1,6 +1,6 @@
 #pragma once
 
-#include "wayfix/lidar/sweep_matcher.h"
+#include "core/lidar/sweep_matcher.h"
 
 namespace wayfix {
 

@@ -1,13 +1,13 @@
-#include "wayfix/fusion/start.h"
+#include "core/fusion/start.h"
 
 #include <algorithm>
 #include <cmath>
 #include <ranges>
 #include <utility>
 
-#include "wayfix/geo/angle.h"
-#include "wayfix/geo/rotation.h"
-#include "wayfix/ins/filter.h"
+#include "core/geo/angle.h"
+#include "core/geo/rotation.h"
+#include "core/ins/filter.h"
 
 namespace wayfix {
 namespace {

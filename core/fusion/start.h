@@ -4,9 +4,9 @@
 #include <map>
 #include <optional>
 
-#include "wayfix/fusion/measurement.h"
-#include "wayfix/fusion/options.h"
-#include "wayfix/ins/imu_noise.h"
+#include "core/fusion/measurement.h"
+#include "core/fusion/options.h"
+#include "core/ins/imu_noise.h"
 
 namespace wayfix {
 

@@ -1,10 +1,10 @@
-#include "wayfix/fusion/sweep_tracker.h"
+#include "core/fusion/sweep_tracker.h"
 
 #include <algorithm>
 #include <cmath>
 
-#include "wayfix/geo/angle.h"
-#include "wayfix/geo/rotation.h"
+#include "core/geo/angle.h"
+#include "core/geo/rotation.h"
 
 namespace wayfix {
 namespace {

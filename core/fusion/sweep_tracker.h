@@ -2,9 +2,9 @@
 
 #include <optional>
 
-#include "wayfix/fusion/options.h"
-#include "wayfix/fusion/probation.h"
-#include "wayfix/fusion/search_pattern.h"
+#include "core/fusion/options.h"
+#include "core/fusion/probation.h"
+#include "core/fusion/search_pattern.h"
 
 namespace wayfix {
 

@@ -1,11 +1,11 @@
-#include "wayfix/geo/earth.h"
+#include "core/geo/earth.h"
 
 #include <GeographicLib/Ellipsoid.hpp>
 #include <GeographicLib/Geocentric.hpp>
 #include <GeographicLib/NormalGravity.hpp>
 #include <cmath>
 
-#include "wayfix/geo/angle.h"
+#include "core/geo/angle.h"
 
 namespace wayfix {
 

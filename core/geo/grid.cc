@@ -1,4 +1,4 @@
-#include "wayfix/geo/grid.h"
+#include "core/geo/grid.h"
 
 #include <Eigen/Geometry>
 #include <GeographicLib/Ellipsoid.hpp>
@@ -6,8 +6,8 @@
 #include <GeographicLib/UTMUPS.hpp>
 #include <cmath>
 
-#include "wayfix/base/error.h"
-#include "wayfix/geo/angle.h"
+#include "core/base/error.h"
+#include "core/geo/angle.h"
 
 namespace wayfix {
 

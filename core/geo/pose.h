@@ -2,7 +2,7 @@
 
 #include <Eigen/Geometry>
 
-#include "wayfix/geo/earth.h"
+#include "core/geo/earth.h"
 
 namespace wayfix {
 

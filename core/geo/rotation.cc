@@ -1,4 +1,4 @@
-#include "wayfix/geo/rotation.h"
+#include "core/geo/rotation.h"
 
 #include <cmath>
 

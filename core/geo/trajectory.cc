@@ -1,9 +1,9 @@
-#include "wayfix/geo/trajectory.h"
+#include "core/geo/trajectory.h"
 
 #include <algorithm>
 #include <utility>
 
-#include "wayfix/geo/rotation.h"
+#include "core/geo/rotation.h"
 
 namespace wayfix {
 

@@ -3,8 +3,8 @@
 #include <optional>
 #include <vector>
 
-#include "wayfix/geo/pose.h"
-#include "wayfix/geo/time.h"
+#include "core/geo/pose.h"
+#include "core/geo/time.h"
 
 namespace wayfix {
 

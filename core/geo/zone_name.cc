@@ -1,10 +1,10 @@
-#include "wayfix/geo/zone_name.h"
+#include "core/geo/zone_name.h"
 
 #include <charconv>
 
-#include "wayfix/base/error.h"
-#include "wayfix/base/table.h"
-#include "wayfix/base/text.h"
+#include "core/base/error.h"
+#include "core/base/table.h"
+#include "core/base/text.h"
 
 namespace wayfix {
 

@@ -3,7 +3,7 @@
 #include <string>
 #include <string_view>
 
-#include "wayfix/geo/grid.h"
+#include "core/geo/grid.h"
 
 namespace wayfix {
 

@@ -1,4 +1,4 @@
-#include "wayfix/gnss/ambiguity_fixer.h"
+#include "core/gnss/ambiguity_fixer.h"
 
 #include <algorithm>
 #include <cmath>

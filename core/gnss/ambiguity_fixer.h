@@ -3,8 +3,8 @@
 #include <optional>
 #include <vector>
 
-#include "wayfix/gnss/double_difference.h"
-#include "wayfix/gnss/integer_search.h"
+#include "core/gnss/double_difference.h"
+#include "core/gnss/integer_search.h"
 
 namespace wayfix::gnss {
 

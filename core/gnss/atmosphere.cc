@@ -1,4 +1,4 @@
-#include "wayfix/gnss/atmosphere.h"
+#include "core/gnss/atmosphere.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "wayfix/geo/earth.h"
-#include "wayfix/gnss/ephemeris.h"
+#include "core/geo/earth.h"
+#include "core/gnss/ephemeris.h"
 
 namespace wayfix::gnss {
 

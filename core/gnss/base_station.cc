@@ -1,4 +1,4 @@
-#include "wayfix/gnss/base_station.h"
+#include "core/gnss/base_station.h"
 
 namespace wayfix::gnss {
 

@@ -7,7 +7,7 @@
 #include <optional>
 #include <vector>
 
-#include "wayfix/gnss/sky.h"
+#include "core/gnss/sky.h"
 
 namespace wayfix::gnss {
 

@@ -1,11 +1,12 @@
-#include "wayfix/gnss/cycle_slips.h"
+#include "core/gnss/cycle_slips.h"
 
 #include <algorithm>
 #include <cmath>
 #include <map>
 
-#include "wayfix/gnss/atmosphere.h"
-#include "wayfix/gnss/integer_search.h"
+#include "core/base/quantile.h"
+#include "core/gnss/atmosphere.h"
+#include "core/gnss/integer_search.h"
 
 namespace wayfix::gnss {
 namespace {
@@ -111,8 +112,8 @@ SlipDetector::Model SlipDetector::BuildModel(const Differences& now,
                                           after.half_cycles != before.half_cycles});
     }
     model.anchors.push_back({{{phase_clock, 1}, {code_clock, -1}}, 0, Square(kClocksApartM)});
-    model.prior.Shift(code_clock, Median(codes_m));
-    model.prior.Shift(phase_clock, Median(phases_m));
+    model.prior.Shift(code_clock, MedianOf(codes_m));
+    model.prior.Shift(phase_clock, MedianOf(phases_m));
   }
   if (velocity && previous_velocity_) AddDisplacement(now, *velocity, model);
   return model;
@@ -226,7 +227,7 @@ void SlipDetector::SettleCommonSlip(const Differences& now, const SignalGroup& g
   }
   // Alone, the phase that the others count from has been checked against nothing.
   if (repaired.size() == 1) return repaired[0]->slip_cycles.reset();
-  const double common = Median(cycles);
+  const double common = MedianOf(cycles);
   if (std::abs(common) * now.signals[repaired[0]->signal].wavelength_m > 3 * kClocksApartM) return;
   for (Change* change : repaired) *change->slip_cycles -= common;
 }

@@ -3,8 +3,8 @@
 #include <optional>
 #include <vector>
 
-#include "wayfix/gnss/gaussian.h"
-#include "wayfix/gnss/single_difference.h"
+#include "core/gnss/gaussian.h"
+#include "core/gnss/single_difference.h"
 
 namespace wayfix::gnss {
 

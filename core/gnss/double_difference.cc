@@ -1,4 +1,4 @@
-#include "wayfix/gnss/double_difference.h"
+#include "core/gnss/double_difference.h"
 
 #include <algorithm>
 #include <map>

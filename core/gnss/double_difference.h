@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "wayfix/gnss/float_filter.h"
+#include "core/gnss/float_filter.h"
 
 namespace wayfix::gnss {
 

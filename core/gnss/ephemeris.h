@@ -3,7 +3,7 @@
 #include <array>
 #include <variant>
 
-#include "wayfix/gnss/observation.h"
+#include "core/gnss/observation.h"
 
 namespace wayfix::gnss {
 

@@ -1,10 +1,11 @@
-#include "wayfix/gnss/float_filter.h"
+#include "core/gnss/float_filter.h"
 
 #include <algorithm>
 #include <cmath>
 #include <map>
 
-#include "wayfix/gnss/atmosphere.h"
+#include "core/base/quantile.h"
+#include "core/gnss/atmosphere.h"
 
 namespace wayfix::gnss {
 namespace {
@@ -144,9 +145,9 @@ void FloatFilter::AddGroup(const Differences& now, const std::vector<size_t>& me
                                signal.wavelength_m * estimate_.mean(ambiguity->state));
     }
   }
-  const double code_clock_m = Median(code_clocks_m);
+  const double code_clock_m = MedianOf(code_clocks_m);
   const bool all_new = phase_clocks_m.empty();
-  const double phase_clock_m = all_new ? code_clock_m : Median(phase_clocks_m);
+  const double phase_clock_m = all_new ? code_clock_m : MedianOf(phase_clocks_m);
   const int code_clock = estimate_.Add(code_clock_m, Square(kUnknownPositionM));
   const int phase_clock =
       estimate_.Add(phase_clock_m, Square(all_new ? kPhaseClockM : kUnknownPositionM));

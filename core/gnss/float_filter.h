@@ -5,9 +5,9 @@
 #include <optional>
 #include <vector>
 
-#include "wayfix/gnss/cycle_slips.h"
-#include "wayfix/gnss/gaussian.h"
-#include "wayfix/gnss/single_difference.h"
+#include "core/gnss/cycle_slips.h"
+#include "core/gnss/gaussian.h"
+#include "core/gnss/single_difference.h"
 
 namespace wayfix::gnss {
 

@@ -1,4 +1,4 @@
-#include "wayfix/gnss/gaussian.h"
+#include "core/gnss/gaussian.h"
 
 #include <algorithm>
 
@@ -207,12 +207,6 @@ Fit FitRobustly(Gaussian& estimate, std::span<Measurement> measurements, double 
   estimate = prior;
   fit.squared_residuals = estimate.Update(kept);
   return fit;
-}
-
-double Median(std::vector<double> values) {
-  const auto middle = values.begin() + std::ssize(values) / 2;
-  std::nth_element(values.begin(), middle, values.end());
-  return *middle;
 }
 
 }  // namespace wayfix::gnss

@@ -119,7 +119,4 @@ Fit FitRobustly(Gaussian& estimate, std::span<Measurement> measurements, double 
 
 constexpr double Square(double value) { return value * value; }
 
-/// The upper median. `values` must not be empty.
-double Median(std::vector<double> values);
-
 }  // namespace wayfix::gnss

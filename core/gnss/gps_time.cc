@@ -1,4 +1,4 @@
-#include "wayfix/gnss/gps_time.h"
+#include "core/gnss/gps_time.h"
 
 #include <array>
 #include <cmath>
@@ -7,8 +7,6 @@ namespace wayfix::gnss {
 namespace {
 
 namespace chrono = std::chrono;
-
-constexpr Time kGpsEpoch = chrono::sys_days(chrono::year(1980) / 1 / 6);
 
 constexpr Time StartOf(int year, int month) {
   return chrono::sys_days(chrono::year(year) / month / 1);

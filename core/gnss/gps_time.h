@@ -3,7 +3,7 @@
 #include <chrono>
 #include <optional>
 
-#include "wayfix/geo/time.h"
+#include "core/geo/time.h"
 
 namespace wayfix::gnss {
 
@@ -13,6 +13,7 @@ struct GpsClock {
 };
 using GpsTime = std::chrono::time_point<GpsClock, Duration>;
 
+constexpr Time kGpsEpoch = std::chrono::sys_days(std::chrono::year(1980) / 1 / 6);
 constexpr Duration kDay = std::chrono::days(1);
 constexpr Duration kWeek = std::chrono::weeks(1);
 

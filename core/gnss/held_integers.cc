@@ -1,9 +1,9 @@
-#include "wayfix/gnss/held_integers.h"
+#include "core/gnss/held_integers.h"
 
 #include <algorithm>
 #include <map>
 
-#include "wayfix/gnss/integer_search.h"
+#include "core/gnss/integer_search.h"
 
 namespace wayfix::gnss {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "wayfix/gnss/double_difference.h"
+#include "core/gnss/double_difference.h"
 
 // Integers that have come out the same for a while are held: later epochs take them as given, so
 // that they vouch for new signals. They never enter the float filter. That stays an independent

@@ -1,4 +1,4 @@
-#include "wayfix/gnss/integer_search.h"
+#include "core/gnss/integer_search.h"
 
 #include <algorithm>
 #include <cmath>

@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "wayfix/gnss/gaussian.h"
+#include "core/gnss/gaussian.h"
 
 namespace wayfix::gnss {
 

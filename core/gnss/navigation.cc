@@ -1,4 +1,4 @@
-#include "wayfix/gnss/navigation.h"
+#include "core/gnss/navigation.h"
 
 #include <algorithm>
 #include <cmath>

@@ -4,7 +4,7 @@
 #include <map>
 #include <optional>
 
-#include "wayfix/gnss/ephemeris.h"
+#include "core/gnss/ephemeris.h"
 
 namespace wayfix::gnss {
 

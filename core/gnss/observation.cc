@@ -1,4 +1,4 @@
-#include "wayfix/gnss/observation.h"
+#include "core/gnss/observation.h"
 
 #include <fmt/format.h>
 

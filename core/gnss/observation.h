@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "wayfix/gnss/gps_time.h"
+#include "core/gnss/gps_time.h"
 
 namespace wayfix::gnss {
 

@@ -1,8 +1,8 @@
-#include "wayfix/gnss/orbit.h"
+#include "core/gnss/orbit.h"
 
 #include <cmath>
 
-#include "wayfix/geo/angle.h"
+#include "core/geo/angle.h"
 
 namespace wayfix::gnss {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <Eigen/Core>
 
-#include "wayfix/gnss/ephemeris.h"
+#include "core/gnss/ephemeris.h"
 
 namespace wayfix::gnss {
 

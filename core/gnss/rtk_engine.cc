@@ -1,12 +1,12 @@
-#include "wayfix/gnss/rtk_engine.h"
+#include "core/gnss/rtk_engine.h"
 
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
-#include "wayfix/gnss/ambiguity_fixer.h"
-#include "wayfix/gnss/held_integers.h"
-#include "wayfix/gnss/single_point.h"
+#include "core/gnss/ambiguity_fixer.h"
+#include "core/gnss/held_integers.h"
+#include "core/gnss/single_point.h"
 
 namespace wayfix::gnss {
 

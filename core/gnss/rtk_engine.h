@@ -2,12 +2,12 @@
 
 #include <optional>
 
-#include "wayfix/gnss/base_station.h"
-#include "wayfix/gnss/cycle_slips.h"
-#include "wayfix/gnss/float_filter.h"
-#include "wayfix/gnss/navigation.h"
-#include "wayfix/gnss/rtk_options.h"
-#include "wayfix/gnss/rtk_solution.h"
+#include "core/gnss/base_station.h"
+#include "core/gnss/cycle_slips.h"
+#include "core/gnss/float_filter.h"
+#include "core/gnss/navigation.h"
+#include "core/gnss/rtk_options.h"
+#include "core/gnss/rtk_solution.h"
 
 namespace wayfix::gnss {
 

@@ -1,6 +1,6 @@
-#include "wayfix/gnss/rtk_solution.h"
+#include "core/gnss/rtk_solution.h"
 
-#include "wayfix/geo/earth.h"
+#include "core/geo/earth.h"
 
 namespace wayfix::gnss {
 namespace {

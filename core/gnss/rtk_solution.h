@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "wayfix/gnss/observation.h"
+#include "core/gnss/observation.h"
 
 namespace wayfix::gnss {
 

@@ -1,12 +1,13 @@
-#include "wayfix/gnss/single_difference.h"
+#include "core/gnss/single_difference.h"
 
 #include <algorithm>
 #include <bitset>
 #include <cmath>
 #include <map>
 
-#include "wayfix/geo/angle.h"
-#include "wayfix/gnss/gaussian.h"
+#include "core/base/quantile.h"
+#include "core/geo/angle.h"
+#include "core/gnss/gaussian.h"
 
 namespace wayfix::gnss {
 namespace {
@@ -95,12 +96,12 @@ double BaseMisfitM(const std::vector<SharedSatellite>& satellites) {
   std::vector<double> deviations_m;
   for (const std::vector<double>& residuals_m : families) {
     if (residuals_m.empty()) continue;
-    const double clock_m = Median(residuals_m);
+    const double clock_m = MedianOf(residuals_m);
     for (const double residual_m : residuals_m) {
       deviations_m.push_back(std::abs(residual_m - clock_m));
     }
   }
-  return Median(deviations_m);
+  return MedianOf(deviations_m);
 }
 
 /// Drops the noisiest satellites, which bounds the time that an epoch takes.

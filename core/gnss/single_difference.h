@@ -3,8 +3,8 @@
 #include <optional>
 #include <vector>
 
-#include "wayfix/gnss/base_station.h"
-#include "wayfix/gnss/rtk_solution.h"
+#include "core/gnss/base_station.h"
+#include "core/gnss/rtk_solution.h"
 
 namespace wayfix::gnss {
 

@@ -1,13 +1,14 @@
-#include "wayfix/gnss/single_point.h"
+#include "core/gnss/single_point.h"
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <limits>
 
-#include "wayfix/geo/angle.h"
-#include "wayfix/gnss/atmosphere.h"
-#include "wayfix/gnss/gaussian.h"
+#include "core/base/quantile.h"
+#include "core/geo/angle.h"
+#include "core/gnss/atmosphere.h"
+#include "core/gnss/gaussian.h"
 
 namespace wayfix::gnss {
 namespace {
@@ -57,7 +58,7 @@ CodeStep StepCodes(GpsTime time, const Sky& sky, const Klobuchar& ionosphere, co
     values.push_back(code.value);
   }
   if (codes.empty()) return step;
-  step.common_clock_m = Median(values);
+  step.common_clock_m = MedianOf(values);
   for (Measurement& code : codes) code.value -= step.common_clock_m;
   step.fit = FitRobustly(step.estimate, codes,
                          settled ? options.outlier_gate : std::numeric_limits<double>::infinity());

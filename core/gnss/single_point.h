@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "wayfix/gnss/rtk_solution.h"
-#include "wayfix/gnss/sky.h"
+#include "core/gnss/rtk_solution.h"
+#include "core/gnss/sky.h"
 
 namespace wayfix::gnss {
 

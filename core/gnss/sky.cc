@@ -1,4 +1,4 @@
-#include "wayfix/gnss/sky.h"
+#include "core/gnss/sky.h"
 
 #include <algorithm>
 #include <array>
@@ -6,8 +6,8 @@
 #include <map>
 #include <string_view>
 
-#include "wayfix/gnss/atmosphere.h"
-#include "wayfix/gnss/gaussian.h"
+#include "core/gnss/atmosphere.h"
+#include "core/gnss/gaussian.h"
 
 namespace wayfix::gnss {
 namespace {

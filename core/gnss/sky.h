@@ -2,10 +2,10 @@
 
 #include <vector>
 
-#include "wayfix/geo/earth.h"
-#include "wayfix/gnss/navigation.h"
-#include "wayfix/gnss/orbit.h"
-#include "wayfix/gnss/rtk_options.h"
+#include "core/geo/earth.h"
+#include "core/gnss/navigation.h"
+#include "core/gnss/orbit.h"
+#include "core/gnss/rtk_options.h"
 
 namespace wayfix::gnss {
 

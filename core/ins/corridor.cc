@@ -1,9 +1,9 @@
-#include "wayfix/ins/corridor.h"
+#include "core/ins/corridor.h"
 
 #include <algorithm>
 #include <cmath>
 
-#include "wayfix/ins/filter.h"
+#include "core/ins/filter.h"
 
 namespace wayfix::ins {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "wayfix/ins/observation.h"
+#include "core/ins/observation.h"
 
 namespace wayfix::ins {
 

@@ -1,6 +1,6 @@
-#include "wayfix/ins/error_model.h"
+#include "core/ins/error_model.h"
 
-#include "wayfix/geo/rotation.h"
+#include "core/geo/rotation.h"
 
 namespace wayfix::ins {
 namespace {

@@ -1,12 +1,12 @@
-#include "wayfix/ins/filter.h"
+#include "core/ins/filter.h"
 
 #include <Eigen/Cholesky>
 #include <algorithm>
 #include <cmath>
 #include <limits>
 
-#include "wayfix/ins/error_model.h"
-#include "wayfix/ins/strapdown.h"
+#include "core/ins/error_model.h"
+#include "core/ins/strapdown.h"
 
 namespace wayfix::ins {
 namespace {

@@ -1,9 +1,9 @@
 #pragma once
 
-#include "wayfix/ins/imu_noise.h"
-#include "wayfix/ins/observation.h"
-#include "wayfix/ins/options.h"
-#include "wayfix/ins/state.h"
+#include "core/ins/imu_noise.h"
+#include "core/ins/observation.h"
+#include "core/ins/options.h"
+#include "core/ins/state.h"
 
 // The error-state Kalman filter (Wan et al., "Sensor Fusion"), as functions of a plain state. The
 // state can be copied, kept and run again, which is all that the delay handling needs.

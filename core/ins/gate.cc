@@ -1,8 +1,8 @@
-#include "wayfix/ins/gate.h"
+#include "core/ins/gate.h"
 
 #include <cmath>
 
-#include "wayfix/geo/angle.h"
+#include "core/geo/angle.h"
 
 namespace wayfix::ins {
 namespace {

@@ -3,7 +3,7 @@
 #include <array>
 #include <optional>
 
-#include "wayfix/ins/filter.h"
+#include "core/ins/filter.h"
 
 namespace wayfix::ins {
 

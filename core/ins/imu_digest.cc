@@ -1,4 +1,4 @@
-#include "wayfix/ins/imu_digest.h"
+#include "core/ins/imu_digest.h"
 
 #include <cmath>
 #include <utility>

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "wayfix/ins/imu_noise.h"
+#include "core/ins/imu_noise.h"
 
 namespace wayfix::ins {
 

@@ -1,4 +1,4 @@
-#include "wayfix/ins/imu_noise.h"
+#include "core/ins/imu_noise.h"
 
 #include <cmath>
 
@@ -37,6 +37,7 @@ ErrorVector ProcessNoiseDensity(const ImuNoise& imu, const SamplingOptions& samp
         axis == 2 ? sampling.yaw_vibration_radps : sampling.tilt_vibration_radps;
     density[kVelocity + axis] = force + aliasing(sampling.vibration_mps2);
     density[kAttitude + axis] = rate + aliasing(vibration_radps);
+    // The paper's biases are constant, but then the filter stops learning them.
     density[kAccelerometerBias + axis] = std::pow(imu.accelerometer_bias_walk, 2);
     density[kGyroscopeBias + axis] = std::pow(imu.gyroscope_bias_walk, 2);
   }

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "wayfix/ins/options.h"
-#include "wayfix/ins/state.h"
+#include "core/ins/options.h"
+#include "core/ins/state.h"
 
 namespace wayfix::ins {
 

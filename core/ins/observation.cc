@@ -1,8 +1,8 @@
-#include "wayfix/ins/observation.h"
+#include "core/ins/observation.h"
 
 #include <array>
 
-#include "wayfix/geo/rotation.h"
+#include "core/geo/rotation.h"
 
 namespace wayfix::ins {
 

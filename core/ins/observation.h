@@ -2,7 +2,7 @@
 
 #include <Eigen/Core>
 
-#include "wayfix/ins/state.h"
+#include "core/ins/state.h"
 
 namespace wayfix::ins {
 

@@ -2,8 +2,8 @@
 
 #include <Eigen/Core>
 
-#include "wayfix/geo/pose.h"
-#include "wayfix/geo/time.h"
+#include "core/geo/pose.h"
+#include "core/geo/time.h"
 
 namespace wayfix::ins {
 
@@ -40,7 +40,8 @@ struct NavState {
 
 // Where each part of the error state starts. An error is the truth minus the estimate. Position
 // (m), velocity (m/s) and a small rotation of the body (rad) are in east, north and up; the biases
-// are in the body frame.
+// are in the body frame. The paper has the position in radians; metres give the covariance one unit
+// of length.
 constexpr int kPosition = 0;
 constexpr int kVelocity = 3;
 constexpr int kAttitude = 6;

@@ -1,6 +1,6 @@
-#include "wayfix/ins/strapdown.h"
+#include "core/ins/strapdown.h"
 
-#include "wayfix/geo/rotation.h"
+#include "core/geo/rotation.h"
 
 namespace wayfix::ins {
 namespace {

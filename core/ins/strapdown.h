@@ -1,6 +1,6 @@
 #pragma once
 
-#include "wayfix/ins/state.h"
+#include "core/ins/state.h"
 
 namespace wayfix::ins {
 

@@ -1,9 +1,9 @@
-#include "wayfix/ins/vehicle_aid.h"
+#include "core/ins/vehicle_aid.h"
 
 #include <cmath>
 
-#include "wayfix/geo/angle.h"
-#include "wayfix/ins/velocity_observation.h"
+#include "core/geo/angle.h"
+#include "core/ins/velocity_observation.h"
 
 namespace wayfix::ins {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "wayfix/ins/gate.h"
-#include "wayfix/ins/imu_digest.h"
+#include "core/ins/gate.h"
+#include "core/ins/imu_digest.h"
 
 namespace wayfix::ins {
 

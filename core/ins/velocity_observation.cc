@@ -1,6 +1,6 @@
-#include "wayfix/ins/velocity_observation.h"
+#include "core/ins/velocity_observation.h"
 
-#include "wayfix/geo/rotation.h"
+#include "core/geo/rotation.h"
 
 namespace wayfix::ins {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "wayfix/ins/observation.h"
+#include "core/ins/observation.h"
 
 // The measurements of velocity. Each holds the IMU's reading at its time, since a point away from
 // the IMU swings about it in a turn.

@@ -1,7 +1,4 @@
 add_subdirectory(backend)
 add_subdirectory(simd)
 
-wayfix_add_module(lidar
-  SOURCES ground_surface.cc make_plan.cc match_result.cc matcher.cc matcher_search.cc overview.cc
-          tile_cache.cc tile_texels.cc uncertainty.cc wide_search.cc
-  PUBLIC wayfix::backend wayfix::map Threads::Threads)
+wayfix_add_module(lidar PUBLIC wayfix_backend wayfix_map Threads::Threads)

@@ -1,4 +1,4 @@
-#include "wayfix/lidar/ground_surface.h"
+#include "core/lidar/ground_surface.h"
 
 #include <algorithm>
 #include <cmath>

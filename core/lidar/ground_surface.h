@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "wayfix/map/tile.h"
+#include "core/map/tile.h"
 
 namespace wayfix {
 

@@ -1,4 +1,4 @@
-#include "wayfix/lidar/make_plan.h"
+#include "core/lidar/make_plan.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "wayfix/backend/plan.h"
-#include "wayfix/lidar/options.h"
+#include "core/lidar/backend/plan.h"
+#include "core/lidar/options.h"
 
 namespace wayfix {
 

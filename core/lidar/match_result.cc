@@ -1,4 +1,4 @@
-#include "wayfix/lidar/match_result.h"
+#include "core/lidar/match_result.h"
 
 namespace wayfix {
 

@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <limits>
 
-#include "wayfix/geo/pose.h"
+#include "core/geo/pose.h"
 
 namespace wayfix {
 

@@ -1,12 +1,12 @@
-#include "wayfix/lidar/matcher.h"
+#include "core/lidar/matcher.h"
 
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
-#include "wayfix/geo/rotation.h"
-#include "wayfix/lidar/make_plan.h"
-#include "wayfix/lidar/uncertainty.h"
+#include "core/geo/rotation.h"
+#include "core/lidar/make_plan.h"
+#include "core/lidar/uncertainty.h"
 
 namespace wayfix {
 namespace {

@@ -5,12 +5,12 @@
 #include <optional>
 #include <string>
 
-#include "wayfix/backend/backend.h"
-#include "wayfix/backend/map_window.h"
-#include "wayfix/lidar/options.h"
-#include "wayfix/lidar/sweep_matcher.h"
-#include "wayfix/lidar/tile_cache.h"
-#include "wayfix/lidar/wide_search.h"
+#include "core/lidar/backend/backend.h"
+#include "core/lidar/backend/map_window.h"
+#include "core/lidar/options.h"
+#include "core/lidar/sweep_matcher.h"
+#include "core/lidar/tile_cache.h"
+#include "core/lidar/wide_search.h"
 
 namespace wayfix {
 

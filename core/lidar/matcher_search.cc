@@ -4,9 +4,9 @@
 #include <cmath>
 #include <span>
 
-#include "wayfix/geo/angle.h"
-#include "wayfix/geo/rotation.h"
-#include "wayfix/lidar/matcher.h"
+#include "core/geo/angle.h"
+#include "core/geo/rotation.h"
+#include "core/lidar/matcher.h"
 
 namespace wayfix {
 namespace {

@@ -1,70 +1,71 @@
 #pragma once
 
-#include "wayfix/backend/window_layout.h"
-#include "wayfix/base/options.h"
-#include "wayfix/map/placement.h"
-
-// The matcher's settings and their defaults. lidar_config.proto documents each one.
+#include "core/base/options.h"
+#include "core/lidar/backend/window_layout.h"
+#include "core/map/placement.h"
 
 namespace wayfix {
 
 struct ThinningOptions {
-  int target_points = 48'000;
-  double min_share = 0.25;
-  double coarse_share = 0.16;
+  WAYFIX_OPTIONS(
+      "LidarConfig.Thinning",
+      "A dense sweep has far more cells than a match needs. An evenly spread share is used.");
 
-  template <typename Visitor>
-  void Describe(Visitor& visit) {
-    visit("target_points", target_points, Range{1000, SweepView::kMaxPoints});
-    visit("min_share", min_share, Range{0.01, 1});
-    visit("coarse_share", coarse_share, Range{0.01, 1});
-  }
+  WAYFIX_NUMBER(1, int, target_points, 48'000, {1000, SweepView::kMaxPoints}, "points",
+                "The share is this over the sweep's number of points.");
+  WAYFIX_NUMBER(2, double, min_share, 0.25, {0.01, 1}, "",
+                "The least share. 1 switches thinning off.");
+  WAYFIX_NUMBER(3, double, coarse_share, 0.16, {0.01, 1}, "",
+                "The coarse alignment steps use this much of that share.");
 };
 
 struct AlignmentOptions {
+  WAYFIX_OPTIONS("LidarConfig.Alignment", "The Gauss-Newton steps before and after the search.");
+
   enum class Heading { kOff = 0, kLucasKanade = 1, kRobust = 2 };
 
-  Heading heading = Heading::kRobust;
-  bool height_from_ground = true;
-  double max_ground_distance_m = 3;
-  bool fit_altitude = true;
-  bool fit_gain = true;
-  bool refine = true;
-  int heading_steps_per_level = 3;
-  int refinement_steps = 4;
-  double altitude_sigma_m = 0.07;
-  double step_gain = 1.4;
-
-  template <typename Visitor>
-  void Describe(Visitor& visit) {
-    visit("heading", heading);
-    visit("height_from_ground", height_from_ground);
-    visit("max_ground_distance_m", max_ground_distance_m, Range{0, 300});
-    visit("fit_altitude", fit_altitude);
-    visit("fit_gain", fit_gain);
-    visit("refine", refine);
-    visit("heading_steps_per_level", heading_steps_per_level, Range{1, 20});
-    visit("refinement_steps", refinement_steps, Range{1, 50});
-    visit("altitude_sigma_m", altitude_sigma_m, Range{0.005, 5});
-    visit("step_gain", step_gain, Range{0.1, 1.9});
-  }
+  WAYFIX_CHOICE(1, Heading, heading, kRobust, "OFF, LUCAS_KANADE, ROBUST",
+                "OFF searches at the prior's heading. LUCAS_KANADE is the paper's least squares on "
+                "intensity. ROBUST adds altitude and robust weights.");
+  WAYFIX_SWITCH(2, height_from_ground, true,
+                "Take the height from the map's ground and the rig's height over the road.");
+  WAYFIX_NUMBER(
+      3, double, max_ground_distance_m, 3, {0, 300}, "m",
+      "Ground further from the prior than this is another level of road, and is not used.");
+  WAYFIX_SWITCH(4, fit_altitude, true,
+                "Fit the sweep's height and tilt to the map, and report them as measurements.");
+  WAYFIX_SWITCH(5, fit_gain, true,
+                "Scale the sweep's intensities to the map's, by up to four times.");
+  WAYFIX_SWITCH(6, refine, true,
+                "After the search, refine position and heading below the cell size.");
+  WAYFIX_NUMBER(7, int, heading_steps_per_level, 3, {1, 20}, "",
+                "Steps with 1 m cells, and again with 0.5 m and 0.25 m cells.");
+  WAYFIX_NUMBER(8, int, refinement_steps, 4, {1, 50}, "",
+                "Steps with 0.125 m cells, after one with 0.25 m cells.");
+  WAYFIX_NUMBER(
+      9, double, altitude_sigma_m, 0.07, {0.005, 5}, "m",
+      "The altitude's noise in a 0.125 m cell. It grows by half with each doubling of the cell.");
+  WAYFIX_NUMBER(10, double, step_gain, 1.4, {0.1, 1.9}, "",
+                "Noise in the map's gradient makes Gauss-Newton steps too short. They are "
+                "stretched by this.");
 };
 
 struct SearchOptions {
-  int window_cells = 21;
-  double intensity_sigma_floor = 15;
-  double max_intensity_cost = 9;
-  double max_relief_m = 0.5;
-  double same_surface_m = 0.25;
+  WAYFIX_OPTIONS("LidarConfig.Search", "The costs, equations 6 and 7.");
 
-  template <typename Visitor>
-  void Describe(Visitor& visit) {
-    visit("window_cells", window_cells, Range{7, window::kMaxSearchSide});
-    visit("intensity_sigma_floor", intensity_sigma_floor, Range{5, 100});
-    visit("max_intensity_cost", max_intensity_cost, Range{4, 1e5});
-    visit("max_relief_m", max_relief_m, Range{0.05, 2.55});
-    visit("same_surface_m", same_surface_m, Range{0.01, 10});
-  }
+  WAYFIX_NUMBER(1, int, window_cells, 21, {7, window::kMaxSearchSide}, "cells",
+                "Offsets along each axis of the search, 0.125 m apart. It must be odd.");
+  WAYFIX_NUMBER(
+      2, double, intensity_sigma_floor, 15, {5, 100}, "",
+      "Its square is added to every cell's intensity variance. Intensity runs from 0 to 255.");
+  WAYFIX_NUMBER(3, double, max_intensity_cost, 9, {4, 1e5}, "",
+                "The most that one cell adds to equation 6.");
+  WAYFIX_NUMBER(4, double, max_relief_m, 0.5, {0.05, 2.55}, "m",
+                "Equation 7 compares heights over the ground, and cuts them off here. More makes a "
+                "wall's altitude depend on where it is seen from.");
+  WAYFIX_NUMBER(5, double, same_surface_m, 0.25, {0.01, 10}, "m",
+                "Equation 6 leaves out a cell whose height differs by more than this from the "
+                "map's: a car's paint says nothing of the road under it. 10 leaves out none.");
 
   void Check() const {
     if (window_cells % 2 == 0) {
@@ -74,124 +75,114 @@ struct SearchOptions {
 };
 
 struct HistogramOptions {
-  double log_alpha = 200;
-  double lambda = 0.5;
-  double beta = 2;
-  bool normalize_costs = true;
-  int full_confidence_cells = 4000;
-  bool adaptive_weight = true;
-  double intensity_weight = 0.5;
-  bool predict = true;
-  double drift_m_per_sqrt_s = 0.4;
-  bool temper = true;
-  double max_kappa = 100;
-  double second_peak_ratio = 0.9;
-  int peak_radius_cells = 2;
-  bool covariance_from_posterior = false;
-  bool interpolate_ridges = true;
-  double halving_roughness = 3;
-  double min_prominence = 3.5;
+  WAYFIX_OPTIONS("LidarConfig.Histogram", "The histogram filter.");
 
-  template <typename Visitor>
-  void Describe(Visitor& visit) {
-    visit("log_alpha", log_alpha, Range{0.01, 1000});
-    visit("lambda", lambda, Range{0.001, 1e4});
-    visit("beta", beta, Range{0.1, 10});
-    visit("normalize_costs", normalize_costs);
-    visit("full_confidence_cells", full_confidence_cells, Range{1, 1e6});
-    visit("adaptive_weight", adaptive_weight);
-    visit("intensity_weight", intensity_weight, Range{0, 1});
-    visit("predict", predict);
-    visit("drift_m_per_sqrt_s", drift_m_per_sqrt_s, Range{0.01, 100});
-    visit("temper", temper);
-    visit("max_kappa", max_kappa, Range{1, 1e6});
-    visit("second_peak_ratio", second_peak_ratio, Range{0.01, 1});
-    visit("peak_radius_cells", peak_radius_cells, Range{0, 10});
-    visit("covariance_from_posterior", covariance_from_posterior);
-    visit("interpolate_ridges", interpolate_ridges);
-    visit("halving_roughness", halving_roughness, Range{0.01, 1e6});
-    visit("min_prominence", min_prominence, Range{0, 1000});
-  }
+  WAYFIX_NUMBER(1, double, log_alpha, 200, {0.01, 1000}, "",
+                "The logarithm of alpha in equation 8. More makes both likelihoods sharper.");
+  WAYFIX_NUMBER(2, double, lambda, 0.5, {0.001, 1e4}, "",
+                "Scales the altitude cost in equation 8. Under 1 it trusts altitude less: parked "
+                "cars come and go.");
+  WAYFIX_NUMBER(3, double, beta, 2, {0.1, 10}, "",
+                "The power of the probabilities in equations 9, 11 and 12.");
+  WAYFIX_SWITCH(
+      4, normalize_costs, true,
+      "Divide each cue's costs by their least, so that one alpha suits every sensor and a cue that "
+      "fits nowhere says little. Off, lambda must make up for the altitude cost's unit: try 200.");
+  WAYFIX_NUMBER(5, int, full_confidence_cells, 4000, {1, 1e6}, "cells",
+                "With fewer cells on the map the likelihoods are softened.");
+  WAYFIX_SWITCH(6, adaptive_weight, true, "Weigh the cues by equation 10.");
+  WAYFIX_NUMBER(7, double, intensity_weight, 0.5, {0, 1}, "",
+                "Gamma when it is not adaptive: 1 is intensity alone, and 0 is altitude alone.");
+  WAYFIX_SWITCH(8, predict, true, "Carry the belief from sweep to sweep, equation 3.");
+  WAYFIX_NUMBER(9, double, drift_m_per_sqrt_s, 0.4, {0.01, 100}, "m/√s",
+                "The random walk of equation 3.");
+  WAYFIX_SWITCH(10, temper, true, "Temper the prediction by the divergence kappa, equation 4.");
+  WAYFIX_NUMBER(11, double, max_kappa, 100, {1, 1e6}, "", "Kappa is kept between 1 and this.");
+  WAYFIX_NUMBER(
+      12, double, second_peak_ratio, 0.9, {0.01, 1}, "",
+      "A second peak that is closer to the centre wins above this share of the first. 1 is never.");
+  WAYFIX_NUMBER(13, int, peak_radius_cells, 2, {0, 10}, "cells",
+                "Half the side of the square that equation 11 averages over.");
+  WAYFIX_SWITCH(
+      14, covariance_from_posterior, false,
+      "Take equation 12 over the posterior, as the paper does. That counts earlier sweeps twice in "
+      "the Kalman filter, so by default it is taken over the likelihood.");
+  WAYFIX_SWITCH(
+      15, interpolate_ridges, true,
+      "Follow the top of a narrow ridge between the offsets. Off, a straight road that runs aslant "
+      "to the grid seems to tell the place along it. The next two settings need this one.");
+  WAYFIX_NUMBER(16, double, halving_roughness, 3, {0.01, 1e6}, "",
+                "A cue counts half if its log-likelihood along the ridge has this much noise.");
+  WAYFIX_NUMBER(17, double, min_prominence, 3.5, {0, 1000}, "",
+                "The log-likelihood must fall this far along the ridge, on both sides of the peak. "
+                "If not, the match says nothing of the place along it.");
 };
 
 struct TrustOptions {
-  int min_cells = 200;
-  double min_overlap = 0.3;
-  double min_contrast = 0.18;
-  double blind_spread = 0.5;
-  double position_sigma_m = 0.025;
-  double height_sigma_m = 0.03;
-  double heading_sigma_deg = 0.1;
-  double tilt_sigma_deg = 0.1;
+  WAYFIX_OPTIONS("LidarConfig.Trust", "When a match is rejected, and how sure it claims to be.");
 
-  template <typename Visitor>
-  void Describe(Visitor& visit) {
-    visit("min_cells", min_cells, Range{20, 1e6});
-    visit("min_overlap", min_overlap, Range{0.01, 1});
-    visit("min_contrast", min_contrast, Range{0, 1});
-    visit("blind_spread", blind_spread, Range{0.1, 100});
-    visit("position_sigma_m", position_sigma_m, Range{0.001, 10});
-    visit("height_sigma_m", height_sigma_m, Range{0.001, 10});
-    visit("heading_sigma_deg", heading_sigma_deg, Range{0.001, 10});
-    visit("tilt_sigma_deg", tilt_sigma_deg, Range{0.001, 10});
-  }
+  WAYFIX_NUMBER(1, int, min_cells, 200, {20, 1e6}, "cells",
+                "The fewest cells that the thinned sweep must fill, and have on the map.");
+  WAYFIX_NUMBER(2, double, min_overlap, 0.3, {0.01, 1}, "",
+                "The least share of them that must lie on mapped cells.");
+  WAYFIX_NUMBER(3, double, min_contrast, 0.18, {0, 1}, "",
+                "One cue's least cost must lie under its mean over the window by this share.");
+  WAYFIX_NUMBER(4, double, blind_spread, 0.5, {0.1, 100}, "",
+                "A direction in which the likelihood spreads over this share of a uniform one's "
+                "standard deviation is not measured: the truth may lie beyond the window.");
+  WAYFIX_NUMBER(5, double, position_sigma_m, 0.025, {0.001, 10}, "m",
+                "The error that remains in the sharpest match's position, beside the map's own.");
+  WAYFIX_NUMBER(6, double, height_sigma_m, 0.03, {0.001, 10}, "m", "The same for its height.");
+  WAYFIX_NUMBER(7, double, heading_sigma_deg, 0.1, {0.001, 10}, "deg", "The same for its heading.");
+  WAYFIX_NUMBER(8, double, tilt_sigma_deg, 0.1, {0.001, 10}, "deg",
+                "The same for its roll and pitch.");
 };
 
 struct WideSearchOptions {
-  int max_radius_m = 20;
-  double heading_step_deg = 3;
-  int candidates = 32;
-  double min_ratio = 1.1;
-  double max_sigma_m = 0.5;
-  double min_proof = 3;
+  WAYFIX_OPTIONS("LidarConfig.WideSearch",
+                 "Finding a sweep with no good prior: at start-up, and when lost.");
 
-  template <typename Visitor>
-  void Describe(Visitor& visit) {
-    visit("max_radius_m", max_radius_m, Range{3, 25});
-    visit("heading_step_deg", heading_step_deg, Range{0.5, 10});
-    visit("candidates", candidates, Range{2, 100});
-    visit("min_ratio", min_ratio, Range{1, 10});
-    visit("max_sigma_m", max_sigma_m, Range{0.05, 100});
-    visit("min_proof", min_proof, Range{0, 1000});
-  }
+  WAYFIX_NUMBER(1, int, max_radius_m, 20, {3, 25}, "m",
+                "The furthest from the guess that it looks.");
+  WAYFIX_NUMBER(2, double, heading_step_deg, 3, {0.5, 10}, "deg",
+                "The step between the headings that it tries.");
+  WAYFIX_NUMBER(3, int, candidates, 32, {2, 100}, "",
+                "How many of the best coarse places the matcher tries.");
+  WAYFIX_NUMBER(4, double, min_ratio, 1.1, {1, 10}, "",
+                "Every other place must fit this many times worse than the best.");
+  WAYFIX_NUMBER(5, double, max_sigma_m, 0.5, {0.05, 100}, "m",
+                "The best place's match must be this sharp.");
+  WAYFIX_NUMBER(6, double, min_proof, 3, {0, 1000}, "",
+                "The place is provisional unless the logarithm of that ratio, times its peak's "
+                "prominence, reaches this. False places in simulated jams reach about 2.");
 };
 
 struct TileOptions {
-  int budget_mb = 32;
-  double read_ahead_s = 2;
+  WAYFIX_OPTIONS("LidarConfig.Tiles", "Reading the map's tiles. Neither setting changes a result.");
 
-  template <typename Visitor>
-  void Describe(Visitor& visit) {
-    visit("budget_mb", budget_mb, Range{12, 1e5});
-    visit("read_ahead_s", read_ahead_s, Range{0, 60});
-  }
+  WAYFIX_NUMBER(1, int, budget_mb, 32, {12, 1e5}, "MB",
+                "The memory for tiles. The 25 around the vehicle need 12 MB.", kCommon);
+  WAYFIX_NUMBER(2, double, read_ahead_s, 2, {0, 60}, "s",
+                "A second thread reads the tiles for where the vehicle will be after this time, as "
+                "far as the budget allows. 0 starts no thread.");
 };
 
 struct MatcherOptions {
-  PointOptions points;
-  ThinningOptions thinning;
-  AlignmentOptions alignment;
-  SearchOptions search;
-  HistogramOptions histogram;
-  TrustOptions trust;
-  WideSearchOptions wide_search;
-  TileOptions tiles;
-  int threads = 1;
-  bool cuda_graph = true;
+  WAYFIX_OPTIONS("LidarConfig",
+                 "The matcher. Equation numbers and Greek letters are those of Wan et al. 2018.");
 
-  template <typename Visitor>
-  void Describe(Visitor& visit) {
-    visit("points", points);
-    visit("thinning", thinning);
-    visit("alignment", alignment);
-    visit("search", search);
-    visit("histogram", histogram);
-    visit("trust", trust);
-    visit("wide_search", wide_search);
-    visit("tiles", tiles);
-    visit("threads", threads, Range{1, 64});
-    visit("cuda_graph", cuda_graph);
-  }
+  WAYFIX_GROUP(1, PointOptions, points);
+  WAYFIX_GROUP(2, ThinningOptions, thinning);
+  WAYFIX_GROUP(3, AlignmentOptions, alignment);
+  WAYFIX_GROUP(4, SearchOptions, search);
+  WAYFIX_GROUP(5, HistogramOptions, histogram);
+  WAYFIX_GROUP(6, TrustOptions, trust);
+  WAYFIX_GROUP(9, WideSearchOptions, wide_search);
+  WAYFIX_GROUP(10, TileOptions, tiles);
+  WAYFIX_NUMBER(7, int, threads, 1, {1, 64}, "", "Threads of the cpu back end.", kCommon);
+  WAYFIX_SWITCH(8, cuda_graph, true,
+                "Replay the kernels as one CUDA graph. Off, they are launched one by one, for "
+                "debuggers and profilers.");
 };
 
 }  // namespace wayfix

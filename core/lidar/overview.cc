@@ -1,9 +1,9 @@
-#include "wayfix/lidar/overview.h"
+#include "core/lidar/overview.h"
 
 #include <algorithm>
 #include <cmath>
 
-#include "wayfix/backend/texel.h"
+#include "core/lidar/backend/texel.h"
 
 namespace wayfix {
 

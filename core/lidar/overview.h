@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "wayfix/map/tile.h"
-#include "wayfix/sweep/deskew.h"
+#include "core/map/sweep/deskew.h"
+#include "core/map/tile.h"
 
 namespace wayfix {
 

@@ -2,10 +2,10 @@
 
 #include <numbers>
 
-#include "wayfix/geo/pose.h"
-#include "wayfix/geo/time.h"
-#include "wayfix/lidar/match_result.h"
-#include "wayfix/sweep/sweep_view.h"
+#include "core/geo/pose.h"
+#include "core/geo/time.h"
+#include "core/lidar/match_result.h"
+#include "core/map/sweep/sweep_view.h"
 
 namespace wayfix {
 

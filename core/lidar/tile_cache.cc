@@ -1,12 +1,12 @@
-#include "wayfix/lidar/tile_cache.h"
+#include "core/lidar/tile_cache.h"
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <utility>
 
-#include "wayfix/base/error.h"
-#include "wayfix/lidar/tile_texels.h"
+#include "core/base/error.h"
+#include "core/lidar/tile_texels.h"
 
 namespace wayfix {
 namespace {

@@ -10,10 +10,10 @@
 #include <utility>
 #include <vector>
 
-#include "wayfix/backend/map_window.h"
-#include "wayfix/backend/plan.h"
-#include "wayfix/lidar/overview.h"
-#include "wayfix/map/map.h"
+#include "core/lidar/backend/map_window.h"
+#include "core/lidar/backend/plan.h"
+#include "core/lidar/overview.h"
+#include "core/map/map.h"
 
 namespace wayfix {
 

@@ -1,9 +1,9 @@
-#include "wayfix/lidar/tile_texels.h"
+#include "core/lidar/tile_texels.h"
 
 #include <array>
 #include <cmath>
 
-#include "wayfix/lidar/ground_surface.h"
+#include "core/lidar/ground_surface.h"
 
 namespace wayfix {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <vector>
 
-#include "wayfix/backend/map_window.h"
-#include "wayfix/backend/plan.h"
-#include "wayfix/map/tile.h"
+#include "core/lidar/backend/map_window.h"
+#include "core/lidar/backend/plan.h"
+#include "core/map/tile.h"
 
 namespace wayfix {
 

@@ -1,10 +1,10 @@
-#include "wayfix/lidar/uncertainty.h"
+#include "core/lidar/uncertainty.h"
 
 #include <Eigen/Geometry>
 #include <algorithm>
 #include <cmath>
 
-#include "wayfix/geo/angle.h"
+#include "core/geo/angle.h"
 
 namespace wayfix {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <Eigen/Core>
 
-#include "wayfix/backend/registration.h"
-#include "wayfix/lidar/match_result.h"
-#include "wayfix/lidar/options.h"
+#include "core/lidar/backend/registration.h"
+#include "core/lidar/match_result.h"
+#include "core/lidar/options.h"
 
 namespace wayfix {
 

@@ -1,4 +1,4 @@
-#include "wayfix/lidar/wide_search.h"
+#include "core/lidar/wide_search.h"
 
 #include <algorithm>
 #include <cmath>
@@ -6,8 +6,8 @@
 #include <optional>
 #include <utility>
 
-#include "wayfix/geo/angle.h"
-#include "wayfix/lidar/make_plan.h"
+#include "core/geo/angle.h"
+#include "core/lidar/make_plan.h"
 
 namespace wayfix {
 namespace {

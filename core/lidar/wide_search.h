@@ -3,11 +3,11 @@
 #include <memory>
 #include <vector>
 
-#include "wayfix/backend/backend.h"
-#include "wayfix/backend/map_window.h"
-#include "wayfix/lidar/options.h"
-#include "wayfix/lidar/overview.h"
-#include "wayfix/lidar/sweep_matcher.h"
+#include "core/lidar/backend/backend.h"
+#include "core/lidar/backend/map_window.h"
+#include "core/lidar/options.h"
+#include "core/lidar/overview.h"
+#include "core/lidar/sweep_matcher.h"
 
 namespace wayfix {
 

@@ -1,7 +1,7 @@
-#include "wayfix/map/envelope.h"
+#include "core/map/envelope.h"
 
-#include "wayfix/base/bytes.h"
-#include "wayfix/base/compression.h"
+#include "core/base/bytes.h"
+#include "core/base/compression.h"
 
 namespace wayfix {
 

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "wayfix/map/tile.h"
+#include "core/map/tile.h"
 
 // The names and the common wrapping of a map's files: eight bytes of magic, then the format
 // version, the content's size and its CRC-32 as little-endian 32-bit numbers, then the content as

@@ -1,10 +1,10 @@
-#include "wayfix/map/map.h"
+#include "core/map/map.h"
 
 #include <algorithm>
 #include <utility>
 
-#include "wayfix/base/error.h"
-#include "wayfix/map/tile_codec.h"
+#include "core/base/error.h"
+#include "core/map/tile_codec.h"
 
 namespace wayfix {
 

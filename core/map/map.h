@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <optional>
 
-#include "wayfix/map/map_index.h"
+#include "core/map/map_index.h"
 
 namespace wayfix {
 

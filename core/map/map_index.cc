@@ -1,12 +1,12 @@
-#include "wayfix/map/map_index.h"
+#include "core/map/map_index.h"
 
 #include <algorithm>
 
-#include "wayfix/base/compression.h"
-#include "wayfix/base/error.h"
-#include "wayfix/base/file.h"
+#include "core/base/compression.h"
+#include "core/base/error.h"
+#include "core/base/file.h"
+#include "core/base/wire.h"
 #include "wayfix/v1/map.pb.h"
-#include "wayfix/wire/parse.h"
 
 namespace wayfix {
 namespace {

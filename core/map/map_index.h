@@ -5,8 +5,8 @@
 #include <set>
 #include <string>
 
-#include "wayfix/geo/grid.h"
-#include "wayfix/map/envelope.h"
+#include "core/geo/grid.h"
+#include "core/map/envelope.h"
 
 namespace wayfix {
 

@@ -1,4 +1,4 @@
-#include "wayfix/map/placement.h"
+#include "core/map/placement.h"
 
 #include <cmath>
 

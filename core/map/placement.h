@@ -1,27 +1,23 @@
 #pragma once
 
-#include "wayfix/base/options.h"
-#include "wayfix/geo/grid.h"
-#include "wayfix/geo/pose.h"
-#include "wayfix/map/lidar_rig.h"
-#include "wayfix/sweep/deskew.h"
+#include "core/base/options.h"
+#include "core/geo/grid.h"
+#include "core/geo/pose.h"
+#include "core/map/lidar_rig.h"
+#include "core/map/sweep/deskew.h"
 
 namespace wayfix {
 
-/// Which points of a sweep count. lidar_config.proto documents each setting.
 struct PointOptions {
-  bool deskew = true;
-  double min_range_m = 3;
-  double max_range_m = 55;
-  double max_height_m = 2.5;
+  WAYFIX_OPTIONS("PointConfig", "Which points of a sweep count.");
 
-  template <typename Visitor>
-  void Describe(Visitor& visit) {
-    visit("deskew", deskew);
-    visit("min_range_m", min_range_m, Range{0.1, 9});
-    visit("max_range_m", max_range_m, Range{10, 59});
-    visit("max_height_m", max_height_m, Range{0, 50});
-  }
+  WAYFIX_SWITCH(1, deskew, true, "Move each point to where it was at the sweep's time.");
+  WAYFIX_NUMBER(2, double, min_range_m, 3, {0.1, 9}, "m",
+                "Nearer points are taken to be the vehicle itself.", kCommon);
+  WAYFIX_NUMBER(3, double, max_range_m, 55, {10, 59}, "m", "Further points are left out.");
+  WAYFIX_NUMBER(4, double, max_height_m, 2.5, {0, 50}, "m",
+                "Over the IMU. A cell holds one altitude, so bridges, tunnel roofs and tree crowns "
+                "are cut off.");
 };
 
 /// Where a sweep lies in a map's grid.

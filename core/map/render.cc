@@ -1,4 +1,4 @@
-#include "wayfix/map/render.h"
+#include "core/map/render.h"
 
 #include <png.h>
 
@@ -6,7 +6,7 @@
 #include <array>
 #include <cmath>
 
-#include "wayfix/base/error.h"
+#include "core/base/error.h"
 
 namespace wayfix {
 namespace {

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "wayfix/map/map.h"
+#include "core/map/map.h"
 
 namespace wayfix {
 

@@ -6,7 +6,7 @@
 #include <limits>
 #include <vector>
 
-#include "wayfix/sweep/cell.h"
+#include "core/map/sweep/cell.h"
 
 namespace wayfix {
 

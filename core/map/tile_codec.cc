@@ -1,15 +1,15 @@
 // Each level is stored as its difference from a guess that rests on the cells before it, in a
 // column with others of its kind. One walk over the tile serves both for writing and for reading.
 
-#include "wayfix/map/tile_codec.h"
+#include "core/map/tile_codec.h"
 
 #include <bitset>
 #include <span>
 
-#include "wayfix/base/error.h"
-#include "wayfix/map/tile_levels.h"
+#include "core/base/error.h"
+#include "core/base/wire.h"
+#include "core/map/tile_levels.h"
 #include "wayfix/v1/map.pb.h"
-#include "wayfix/wire/parse.h"
 
 namespace wayfix {
 namespace {

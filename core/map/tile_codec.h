@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "wayfix/map/tile.h"
+#include "core/map/tile.h"
 
 namespace wayfix {
 

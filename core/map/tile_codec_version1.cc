@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "wayfix/base/error.h"
-#include "wayfix/map/tile_codec.h"
+#include "core/base/error.h"
+#include "core/base/wire.h"
+#include "core/map/tile_codec.h"
 #include "wayfix/v1/map.pb.h"
-#include "wayfix/wire/parse.h"
 
 namespace wayfix {
 namespace {

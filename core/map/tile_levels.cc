@@ -1,9 +1,9 @@
-#include "wayfix/map/tile_levels.h"
+#include "core/map/tile_levels.h"
 
 #include <climits>
 #include <cmath>
 
-#include "wayfix/base/error.h"
+#include "core/base/error.h"
 
 namespace wayfix {
 namespace {

@@ -6,7 +6,7 @@
 #include <cstdlib>
 #include <vector>
 
-#include "wayfix/map/tile.h"
+#include "core/map/tile.h"
 
 // A tile rounded for storage. Small values keep their detail, and large ones, which are noisy in
 // proportion, lose some. Every number here is part of the map format.

@@ -5,14 +5,14 @@
 
 #include <random>
 
-#include "wayfix/base/file.h"
-#include "wayfix/base/text.h"
-#include "wayfix/io/convert.h"
-#include "wayfix/io/log_reader.h"
-#include "wayfix/io/log_writer.h"
-#include "wayfix/program/program.h"
-#include "wayfix/street/old_map.h"
-#include "wayfix/support/files.h"
+#include "core/base/file.h"
+#include "core/base/text.h"
+#include "core/geo/convert.h"
+#include "core/log/log_reader.h"
+#include "core/log/log_writer.h"
+#include "test/support/files.h"
+#include "test/support/program/program.h"
+#include "test/support/street/old_map.h"
 
 namespace wayfix::test {
 namespace {

@@ -2,10 +2,10 @@
 
 #include <gmock/gmock.h>
 
-#include "wayfix/base/file.h"
-#include "wayfix/map/sums_folder.h"
-#include "wayfix/program/program.h"
-#include "wayfix/support/files.h"
+#include "core/base/file.h"
+#include "core/mapping/sums_folder.h"
+#include "test/support/files.h"
+#include "test/support/program/program.h"
 
 namespace wayfix::test {
 namespace {

@@ -1,16 +1,16 @@
 // Replays the frames in data/ against the map there, both of format version 1 and both made from
-// the synthetic street. tools/refresh_expected.sh rewrites the expected output.
+// the synthetic street. tools/dev/refresh_expected.sh rewrites the expected output.
 
 #include <gtest/gtest.h>
 
 #include <cstdlib>
 
-#include "wayfix/base/file.h"
-#include "wayfix/base/text.h"
-#include "wayfix/io/convert.h"
-#include "wayfix/io/log_writer.h"
-#include "wayfix/program/program.h"
-#include "wayfix/street/street.h"
+#include "core/base/file.h"
+#include "core/base/text.h"
+#include "core/geo/convert.h"
+#include "core/log/log_writer.h"
+#include "test/support/program/program.h"
+#include "test/support/street/street.h"
 
 namespace wayfix::test {
 namespace {

@@ -2,18 +2,18 @@
 
 #include <algorithm>
 
-#include "../gnss/simulated_sky.h"
-#include "../gnss_io/encoders.h"
-#include "../gnss_io/records.h"
-#include "target.h"
-#include "wayfix/base/bytes.h"
-#include "wayfix/gnss/navigation.h"
-#include "wayfix/gnss_io/broadcast_messages.h"
-#include "wayfix/gnss_io/frames.h"
-#include "wayfix/gnss_io/recording.h"
-#include "wayfix/gnss_io/rinex.h"
-#include "wayfix/gnss_io/rtcm3.h"
-#include "wayfix/gnss_io/ubx.h"
+#include "core/base/bytes.h"
+#include "core/formats/gnss/broadcast_messages.h"
+#include "core/formats/gnss/recording.h"
+#include "core/formats/gnss/rinex.h"
+#include "core/formats/gnss/rtcm3.h"
+#include "core/formats/gnss/ubx.h"
+#include "core/gnss/frames.h"
+#include "core/gnss/navigation.h"
+#include "test/core/formats/gnss/encoders.h"
+#include "test/core/formats/gnss/records.h"
+#include "test/core/gnss/simulated_sky.h"
+#include "test/fuzz/target.h"
 
 namespace wayfix::fuzz {
 namespace {

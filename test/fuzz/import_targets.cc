@@ -2,21 +2,21 @@
 
 #include <cmath>
 
-#include "../importer/encoders.h"
-#include "target.h"
-#include "wayfix/base/bytes.h"
-#include "wayfix/base/compression.h"
-#include "wayfix/base/file.h"
-#include "wayfix/cloud/pcd.h"
-#include "wayfix/cloud/timing.h"
-#include "wayfix/csv/position_reader.h"
-#include "wayfix/importer/calibration.h"
-#include "wayfix/importer/import.h"
-#include "wayfix/importer/pose_list.h"
-#include "wayfix/io/convert.h"
-#include "wayfix/io/mcap_format.h"
-#include "wayfix/ros/bag_files.h"
-#include "wayfix/ros/messages.h"
+#include "core/base/bytes.h"
+#include "core/base/compression.h"
+#include "core/base/file.h"
+#include "core/formats/csv/position_reader.h"
+#include "core/formats/import/calibration.h"
+#include "core/formats/import/import.h"
+#include "core/formats/import/pose_list.h"
+#include "core/formats/pcd/pcd.h"
+#include "core/formats/pcd/timing.h"
+#include "core/formats/ros/bag_files.h"
+#include "core/formats/ros/messages.h"
+#include "core/geo/convert.h"
+#include "core/log/mcap_format.h"
+#include "test/core/formats/import/encoders.h"
+#include "test/fuzz/target.h"
 
 namespace wayfix::fuzz {
 namespace {

@@ -2,15 +2,15 @@
 
 #include <array>
 
-#include "target.h"
-#include "wayfix/base/file.h"
-#include "wayfix/io/log_format.h"
-#include "wayfix/io/mcap_writer.h"
-#include "wayfix/live/address.h"
-#include "wayfix/live/keys.h"
-#include "wayfix/live/notes.h"
-#include "wayfix/live/packet.h"
-#include "wayfix/live/replay.h"
+#include "core/base/file.h"
+#include "core/log/log_format.h"
+#include "core/log/mcap_writer.h"
+#include "core/runtime/notes.h"
+#include "core/runtime/packet.h"
+#include "core/runtime/replay.h"
+#include "core/runtime/zmq/address.h"
+#include "core/runtime/zmq/keys.h"
+#include "test/fuzz/target.h"
 
 namespace wayfix::fuzz {
 namespace {

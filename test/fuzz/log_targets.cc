@@ -2,17 +2,17 @@
 
 #include <cmath>
 
-#include "../gnss/simulated_sky.h"
-#include "target.h"
-#include "wayfix/base/bytes.h"
-#include "wayfix/base/file.h"
-#include "wayfix/fusion/localizer.h"
-#include "wayfix/gnss_io/frames.h"
-#include "wayfix/io/convert.h"
-#include "wayfix/io/log_reader.h"
-#include "wayfix/io/mcap_writer.h"
-#include "wayfix/support/files.h"
-#include "wayfix/wire/parse.h"
+#include "core/base/bytes.h"
+#include "core/base/file.h"
+#include "core/base/wire.h"
+#include "core/fusion/localizer.h"
+#include "core/geo/convert.h"
+#include "core/gnss/frames.h"
+#include "core/log/log_reader.h"
+#include "core/log/mcap_writer.h"
+#include "test/core/gnss/simulated_sky.h"
+#include "test/fuzz/target.h"
+#include "test/support/files.h"
 
 namespace wayfix::fuzz {
 namespace {
@@ -53,7 +53,7 @@ void ParseLog(std::string_view input) {
 
 /// The stored log's first messages, without the schemas that make up most of it.
 std::string SmallLog() {
-  mcap::Reader reader(test::Fixture("io/data/log_v1.mcap"));
+  mcap::Reader reader(test::Fixture("core/log/data/log_v1.mcap"));
   mcap::Writer writer(Scratch("small"));
   std::map<std::string, uint16_t> ids;
   while (const std::optional<mcap::Message> message = reader.Next()) {
@@ -95,7 +95,8 @@ std::string UnfinishedLog() {
 
 Seeds LogSeeds() {
   return {SmallLog(), Unchunked(SmallLog()), UnfinishedLog(),
-          FixtureBytes("io/data/log_v1_lz4.mcap"), FixtureBytes("io/data/log_v1_plain.mcap")};
+          FixtureBytes("core/log/data/log_v1_lz4.mcap"),
+          FixtureBytes("core/log/data/log_v1_plain.mcap")};
 }
 
 Time FirstFrameTime() { return gnss::ToUtc(gnss::simulated::kStart); }

@@ -1,4 +1,4 @@
-// One libFuzzer program for every parser. tools/fuzz.sh drives it.
+// One libFuzzer program for every parser. tools/dev/fuzz.sh drives it.
 //
 //   wayfix_fuzz                                          lists the targets
 //   wayfix_fuzz --target=NAME [--seed-into=FOLDER] ...   and libFuzzer's own arguments
@@ -6,9 +6,9 @@
 #include <cstdlib>
 #include <span>
 
-#include "target.h"
-#include "wayfix/base/error.h"
-#include "wayfix/base/file.h"
+#include "core/base/error.h"
+#include "core/base/file.h"
+#include "test/fuzz/target.h"
 
 namespace wayfix::fuzz {
 namespace {

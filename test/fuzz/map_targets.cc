@@ -2,15 +2,15 @@
 
 #include <fmt/ranges.h>
 
-#include "target.h"
-#include "wayfix/apollo_map/node.h"
-#include "wayfix/lidar/make_plan.h"
-#include "wayfix/lidar/tile_texels.h"
-#include "wayfix/map/envelope.h"
-#include "wayfix/map/map.h"
-#include "wayfix/map/tile_codec.h"
-#include "wayfix/map/tile_sums.h"
-#include "wayfix/street/old_map.h"
+#include "core/formats/apollo/node.h"
+#include "core/lidar/make_plan.h"
+#include "core/lidar/tile_texels.h"
+#include "core/map/envelope.h"
+#include "core/map/map.h"
+#include "core/map/tile_codec.h"
+#include "core/mapping/tile_sums.h"
+#include "test/fuzz/target.h"
+#include "test/support/street/old_map.h"
 
 namespace wayfix::fuzz {
 namespace {

@@ -2,13 +2,13 @@
 
 #include <cmath>
 
-#include "target.h"
-#include "wayfix/base/bytes.h"
-#include "wayfix/base/compression.h"
-#include "wayfix/eval/beliefs.h"
-#include "wayfix/eval/measurement_reader.h"
-#include "wayfix/eval/run.h"
-#include "wayfix/eval/timings.h"
+#include "core/base/bytes.h"
+#include "core/base/compression.h"
+#include "test/fuzz/target.h"
+#include "tools/eval/beliefs.h"
+#include "tools/eval/measurement_reader.h"
+#include "tools/eval/run.h"
+#include "tools/eval/timings.h"
 
 namespace wayfix::fuzz {
 namespace {
@@ -17,7 +17,7 @@ void ParseTrajectory(std::string_view input) {
   Require(!eval::ReadTrajectory(Store("trajectory.csv", input)).empty(), "it has a row");
 }
 
-Seeds TrajectorySeeds() { return {FixtureBytes("eval/data/run_v1/trajectory.csv")}; }
+Seeds TrajectorySeeds() { return {FixtureBytes("tools/eval/data/run_v1/trajectory.csv")}; }
 
 void ParseMeasurements(std::string_view input) {
   for (const eval::MeasurementRow& row : eval::ReadMeasurements(Store("sweeps.csv", input))) {
@@ -26,27 +26,27 @@ void ParseMeasurements(std::string_view input) {
 }
 
 Seeds MeasurementSeeds() {
-  return {FixtureBytes("eval/data/run_v2/sweeps.csv"), FixtureBytes("eval/data/fixes_v2.csv"),
-          FixtureBytes("eval/data/rtk_v2.csv")};
+  return {FixtureBytes("tools/eval/data/run_v2/sweeps.csv"),
+          FixtureBytes("tools/eval/data/fixes_v2.csv"), FixtureBytes("tools/eval/data/rtk_v2.csv")};
 }
 
 void ParseSummary(std::string_view input) {
   static const std::filesystem::path trajectory =
-      Store("trajectory.csv", FixtureBytes("eval/data/run_v2/trajectory.csv"));
+      Store("trajectory.csv", FixtureBytes("tools/eval/data/run_v2/trajectory.csv"));
   Store("summary.json", input);
   Require(eval::ReadRun(trajectory.parent_path()).summary.has_value(), "the summary is read");
 }
 
 Seeds SummarySeeds() {
-  return {FixtureBytes("eval/data/run_v1/summary.json"),
-          FixtureBytes("eval/data/run_v2/summary.json")};
+  return {FixtureBytes("tools/eval/data/run_v1/summary.json"),
+          FixtureBytes("tools/eval/data/run_v2/summary.json")};
 }
 
 void ParseTimings(std::string_view input) {
   Require(std::isfinite(eval::ReadTimings(Store("timings.json", input)).log_s), "it is finite");
 }
 
-Seeds TimingsSeeds() { return {FixtureBytes("eval/data/run_v2/timings.json")}; }
+Seeds TimingsSeeds() { return {FixtureBytes("tools/eval/data/run_v2/timings.json")}; }
 
 /// Gives each record the checksum of its content.
 void ParseBeliefs(std::string_view input) {
@@ -69,7 +69,7 @@ void ParseBeliefs(std::string_view input) {
   }
 }
 
-Seeds BeliefSeeds() { return {FixtureBytes("eval/data/run_v2/beliefs.bin")}; }
+Seeds BeliefSeeds() { return {FixtureBytes("tools/eval/data/run_v2/beliefs.bin")}; }
 
 }  // namespace
 

@@ -1,11 +1,11 @@
-#include "target.h"
+#include "test/fuzz/target.h"
 
 #include <fstream>
 #include <stdexcept>
 
-#include "wayfix/base/bytes.h"
-#include "wayfix/base/file.h"
-#include "wayfix/support/files.h"
+#include "core/base/bytes.h"
+#include "core/base/file.h"
+#include "test/support/files.h"
 
 namespace wayfix::fuzz {
 

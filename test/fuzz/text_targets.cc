@@ -2,32 +2,30 @@
 
 #include <array>
 
-#include "target.h"
-#include "wayfix/api/settings.h"
-#include "wayfix/csv/position_reader.h"
-#include "wayfix/csv/sensor_reader.h"
-#include "wayfix/io/convert.h"
-#include "wayfix/io/kitti.h"
-#include "wayfix/io/rig_file.h"
-#include "wayfix/io/slice.h"
-#include "wayfix/lidar/make_plan.h"
-#include "wayfix/support/files.h"
+#include "core/formats/csv/position_reader.h"
+#include "core/formats/csv/sensor_reader.h"
+#include "core/formats/import/kitti_import.h"
+#include "core/geo/convert.h"
+#include "core/lidar/make_plan.h"
+#include "core/log/configuration.h"
+#include "core/log/rig_file.h"
+#include "core/log/slice.h"
+#include "test/fuzz/target.h"
+#include "test/support/files.h"
 
 namespace wayfix::fuzz {
 namespace {
 
 void ParseConfig(std::string_view input) {
-  MakePlan(LoadLocalizerSettings(Store("config", input), {}).lidar);
+  MakePlan(LoadConfiguration({Store("config", input), {}}).lidar);
 }
 
 Seeds ConfigSeeds() {
-  LocalizerSettings defaults;
-  return {FixtureBytes("io/data/config_v1.txtpb"),
-          ConfigBinding(v1::Config::default_instance(), ListSettings(defaults)).Print()};
+  return {FixtureBytes("core/log/data/config_v1.txtpb"), FormatConfiguration({})};
 }
 
 void ParseSetting(std::string_view input) {
-  MakePlan(LoadLocalizerSettings({}, {std::string(input)}).lidar);
+  MakePlan(LoadConfiguration({"", {std::string(input)}}).lidar);
 }
 
 Seeds SettingSeeds() {
@@ -40,7 +38,7 @@ void ParseRig(std::string_view input) {
   Require(IsValid(rig.antenna_position_m(), 100), "its lever arm is sensible");
 }
 
-Seeds RigSeeds() { return {ReadRig(test::Fixture("io/data/log_v1.mcap")).DebugString()}; }
+Seeds RigSeeds() { return {ReadRig(test::Fixture("core/log/data/log_v1.mcap")).DebugString()}; }
 
 void ParseSlice(std::string_view input) {
   constexpr uint64_t kItems = 20;
@@ -62,7 +60,8 @@ constexpr std::array kKittiFiles{"calib_imu_to_velo.txt",
 Seeds KittiSeeds() {
   Seeds seeds;
   for (const std::string name : kKittiFiles) {
-    seeds.push_back(static_cast<char>(seeds.size()) + FixtureBytes("io/data/kitti/" + name));
+    seeds.push_back(static_cast<char>(seeds.size()) +
+                    FixtureBytes("core/formats/import/data/kitti/" + name));
   }
   return seeds;
 }
@@ -71,7 +70,7 @@ Seeds KittiSeeds() {
 void ParseKitti(std::string_view input) {
   namespace fs = std::filesystem;
   const char* const name = kKittiFiles[TakeChoice(input, kKittiFiles.size())];
-  const fs::path stored = test::Fixture("io/data/kitti");
+  const fs::path stored = test::Fixture("core/formats/import/data/kitti");
   const fs::path copy = Scratch("kitti");
   static const char* replaced = nullptr;
   if (replaced == nullptr) {

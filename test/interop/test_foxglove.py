@@ -89,7 +89,7 @@ class Foxglove(unittest.TestCase):
 
     def test_a_log_alone_shows_its_fixes_and_its_reference(self) -> None:
         log = self.folder / "log.mcap"
-        wayfix("import", "kitti", ROOT / "test/io/data/kitti/drive", "-o", log)
+        wayfix("import", "kitti", ROOT / "test/core/formats/import/data/kitti/drive", "-o", log)
         view = self.export(log)
         self.assertEqual([len(view[topic]) for topic in ("/cloud", "/tf", "/gnss/fix")], [3, 3, 2])
         fix = first_of(log, "/gnss_fix")
@@ -97,7 +97,7 @@ class Foxglove(unittest.TestCase):
         self.assertEqual(list(view["/gnss/fix"][0].position_covariance), fix.covariance_enu_m2)
 
     def test_a_killed_recording_of_version_1_is_replayed_and_shown(self) -> None:
-        log, run = ROOT / "test/live/data/recording_v1.mcap", self.folder / "run"
+        log, run = ROOT / "test/core/runtime/data/recording_v1.mcap", self.folder / "run"
         said = wayfix("localize", log, "-o", run)
         self.assertIn("never finished", said)
         self.assertIn("recorded estimates", said)

@@ -132,6 +132,18 @@ class PackageTest(unittest.TestCase):
         self.assertNotIn(f"-I{ROOT}", (build / "build.ninja").read_text())
         self.assert_example_equals_program(build / "localize_log")
 
+    def test_a_later_release_still_serves_who_asks_for_the_first(self) -> None:
+        (rule,) = self.prefix.rglob("wayfixConfigVersion.cmake")
+        for version in ("0.2.0", "1.3.0"):
+            later = re.sub(
+                r'set\(PACKAGE_VERSION "[\d.]+"',
+                f'set(PACKAGE_VERSION "{version}"',
+                rule.read_text(),
+            )
+            ask = 'set(PACKAGE_FIND_VERSION 0.1)\n{}message("${{PACKAGE_VERSION_COMPATIBLE}}")'
+            (self.scratch / "ask.cmake").write_text(ask.format(later))
+            self.assertEqual(run("cmake", "-P", self.scratch / "ask.cmake").stderr, "TRUE\n")
+
     def test_the_example_links_through_fetch_content(self) -> None:
         repository, build = self.scratch / "repository", self.scratch / "parent"
         commit_copy_of_checkout(repository)
@@ -153,6 +165,7 @@ class PackageTest(unittest.TestCase):
             WAYFIX_WARNINGS_AS_ERRORS=main["WAYFIX_WARNINGS_AS_ERRORS"],
         )
         self.assert_example_equals_program(build / "localize_log")
+        self.assert_example_equals_program(build / "first_release/first_release")
 
         cache = cache_of(build)
         self.assertEqual(cache["CMAKE_BUILD_TYPE"], "")

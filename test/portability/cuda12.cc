@@ -26,4 +26,4 @@ struct StandInLaunch {
 };
 cudaError_t QueueKernel(const StandInLaunch& launch, const std::function<void()>& thread);
 
-#include "wayfix/cuda/cuda_backend.cu"
+#include "cuda/cuda_backend.cu"

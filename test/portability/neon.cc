@@ -5,9 +5,9 @@
 #include <cstdio>
 #include <vector>
 
-#include "wayfix/backend/map_window.h"
-#include "wayfix/backend/reference_backend.h"
-#include "wayfix/simd/cpu_backend.h"
+#include "core/lidar/backend/map_window.h"
+#include "core/lidar/backend/reference_backend.h"
+#include "core/lidar/simd/cpu_backend.h"
 
 namespace wayfix {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "wayfix/base/error.h"
+#include "core/base/error.h"
 
 namespace wayfix::test {
 

@@ -1,9 +1,9 @@
-#include "wayfix/support/files.h"
+#include "test/support/files.h"
 
 #include <cstdlib>
 #include <string>
 
-#include "wayfix/base/error.h"
+#include "core/base/error.h"
 
 namespace wayfix::test {
 

@@ -1,8 +1,8 @@
-#include "wayfix/check/alignment.h"
+#include "tools/check/alignment.h"
 
 #include <cmath>
 
-#include "wayfix/check/refinement.h"
+#include "tools/check/refinement.h"
 
 namespace wayfix::check {
 namespace {

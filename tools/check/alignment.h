@@ -3,7 +3,7 @@
 #include <Eigen/Core>
 #include <optional>
 
-#include "wayfix/check/witness.h"
+#include "tools/check/witness.h"
 
 // Lays a witness's account of the motion over that of the base, which is usually the IMU. Nothing
 // here assumes the base's units or the order and signs of its axes.

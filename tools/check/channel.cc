@@ -1,8 +1,8 @@
-#include "wayfix/check/channel.h"
+#include "tools/check/channel.h"
 
 #include <cmath>
 
-#include "wayfix/io/convert.h"
+#include "core/geo/convert.h"
 
 namespace wayfix::check {
 

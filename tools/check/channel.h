@@ -6,7 +6,7 @@
 #include <set>
 #include <string_view>
 
-#include "wayfix/check/sampling.h"
+#include "tools/check/sampling.h"
 
 namespace wayfix::check {
 

@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "wayfix/check/checks.h"
+#include "tools/check/checks.h"
 
 namespace wayfix::check {
 namespace {

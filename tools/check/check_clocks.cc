@@ -4,17 +4,17 @@
 
 #include <cmath>
 
-#include "wayfix/base/text.h"
-#include "wayfix/check/alignment.h"
-#include "wayfix/check/checks.h"
-#include "wayfix/check/repair.h"
-#include "wayfix/gnss/gps_time.h"
+#include "core/base/text.h"
+#include "core/gnss/gps_time.h"
+#include "tools/check/alignment.h"
+#include "tools/check/checks.h"
+#include "tools/check/repair.h"
 
 namespace wayfix::check {
 namespace {
 
 /// From 1970 to 1980-01-06, where GPS time starts.
-constexpr double kGpsEpochS = 315'964'800;
+constexpr double kGpsEpochS = ToSeconds(gnss::kGpsEpoch.time_since_epoch());
 constexpr double kDayS = 86'400;
 constexpr double kWeekS = 7 * kDayS;
 /// GPS time less UTC since 2017, and TAI less GPS time.
@@ -165,7 +165,8 @@ bool ClocksDiffer(const Survey& survey, const ClockReading& one, const ClockRead
          offset_s > kHarmlessOffsetS + std::fmax(0, survey.channels[kImu].period_s / 2);
 }
 
-/// The channel whose clock is taken to be right.
+/// The channel whose clock is taken to be right. Between two, GNSS is trusted before the reference,
+/// the IMU and the LiDAR.
 Channel ChooseAnchor(const Inquiry& inquiry, const ClockReadings& readings) {
   // Raw GNSS data cannot be wrong. Being on UTC, by the look of an offset, outvotes any majority.
   constexpr double kRawScore = 1000;

@@ -5,10 +5,10 @@
 #include <Eigen/LU>
 #include <cmath>
 
-#include "wayfix/check/alignment.h"
-#include "wayfix/check/checks.h"
-#include "wayfix/check/repair.h"
-#include "wayfix/geo/angle.h"
+#include "core/geo/angle.h"
+#include "tools/check/alignment.h"
+#include "tools/check/checks.h"
+#include "tools/check/repair.h"
 
 namespace wayfix::check {
 namespace {

@@ -5,10 +5,10 @@
 #include <Eigen/LU>
 #include <cmath>
 
-#include "wayfix/check/checks.h"
-#include "wayfix/check/repair.h"
-#include "wayfix/geo/rotation.h"
-#include "wayfix/io/convert.h"
+#include "core/geo/convert.h"
+#include "core/geo/rotation.h"
+#include "tools/check/checks.h"
+#include "tools/check/repair.h"
 
 namespace wayfix::check {
 namespace {

@@ -4,9 +4,9 @@
 
 #include <cmath>
 
-#include "wayfix/check/checks.h"
-#include "wayfix/geo/angle.h"
-#include "wayfix/io/convert.h"
+#include "core/geo/angle.h"
+#include "core/geo/convert.h"
+#include "tools/check/checks.h"
 
 namespace wayfix::check {
 namespace {

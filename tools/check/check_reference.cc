@@ -5,9 +5,9 @@
 #include <Eigen/LU>
 #include <cmath>
 
-#include "wayfix/check/checks.h"
-#include "wayfix/check/repair.h"
-#include "wayfix/geo/angle.h"
+#include "core/geo/angle.h"
+#include "tools/check/checks.h"
+#include "tools/check/repair.h"
 
 namespace wayfix::check {
 namespace {

@@ -3,9 +3,9 @@
 #include <optional>
 #include <string>
 
-#include "wayfix/check/map_probe.h"
-#include "wayfix/check/report.h"
-#include "wayfix/check/witness.h"
+#include "tools/check/map_probe.h"
+#include "tools/check/report.h"
+#include "tools/check/witness.h"
 
 // The steps of Diagnose(). Each hands the next its best reading of the log, with the faults that it
 // found undone, so that one fault is named once.

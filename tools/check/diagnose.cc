@@ -1,11 +1,11 @@
-#include "wayfix/check/diagnose.h"
+#include "tools/check/diagnose.h"
 
 #include <fmt/format.h>
 
 #include <cmath>
 
-#include "wayfix/check/checks.h"
-#include "wayfix/geo/angle.h"
+#include "core/geo/angle.h"
+#include "tools/check/checks.h"
 
 namespace wayfix::check {
 

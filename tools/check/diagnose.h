@@ -1,8 +1,8 @@
 #pragma once
 
-#include "wayfix/check/map_probe.h"
-#include "wayfix/check/report.h"
-#include "wayfix/check/survey.h"
+#include "tools/check/map_probe.h"
+#include "tools/check/report.h"
+#include "tools/check/survey.h"
 
 namespace wayfix::check {
 

@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "wayfix/check/channel.h"
+#include "tools/check/channel.h"
 #include "wayfix/v1/frame.pb.h"
 
 // Between a log's frames and the channels.

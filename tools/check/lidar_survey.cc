@@ -1,4 +1,4 @@
-#include "wayfix/check/lidar_survey.h"
+#include "tools/check/lidar_survey.h"
 
 #include <algorithm>
 #include <cmath>

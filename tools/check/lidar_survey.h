@@ -3,8 +3,8 @@
 #include <optional>
 #include <vector>
 
-#include "wayfix/check/odometry.h"
-#include "wayfix/check/sampling.h"
+#include "tools/check/odometry.h"
+#include "tools/check/sampling.h"
 
 namespace wayfix::check {
 

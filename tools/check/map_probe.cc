@@ -1,9 +1,9 @@
-#include "wayfix/check/map_probe.h"
+#include "tools/check/map_probe.h"
 
 #include <memory>
 
-#include "wayfix/check/sampling.h"
-#include "wayfix/map/map.h"
+#include "core/map/map.h"
+#include "tools/check/sampling.h"
 
 namespace wayfix::check {
 namespace {

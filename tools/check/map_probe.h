@@ -3,7 +3,7 @@
 #include <functional>
 #include <optional>
 
-#include "wayfix/geo/earth.h"
+#include "core/geo/earth.h"
 
 namespace wayfix {
 class Map;

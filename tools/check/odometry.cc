@@ -1,9 +1,9 @@
-#include "wayfix/check/odometry.h"
+#include "tools/check/odometry.h"
 
 #include <Eigen/Cholesky>
 #include <cmath>
 
-#include "wayfix/geo/rotation.h"
+#include "core/geo/rotation.h"
 
 namespace wayfix::check {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "wayfix/check/patches.h"
-#include "wayfix/check/planes.h"
+#include "tools/check/patches.h"
+#include "tools/check/planes.h"
 
 namespace wayfix::check {
 

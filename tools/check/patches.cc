@@ -1,10 +1,10 @@
-#include "wayfix/check/patches.h"
+#include "tools/check/patches.h"
 
 #include <Eigen/Eigenvalues>
 #include <cmath>
 #include <unordered_set>
 
-#include "wayfix/check/channel.h"
+#include "tools/check/channel.h"
 
 namespace wayfix::check {
 namespace {

@@ -1,10 +1,10 @@
-#include "wayfix/check/planes.h"
+#include "tools/check/planes.h"
 
 #include <algorithm>
 #include <cmath>
 #include <optional>
 
-#include "wayfix/geo/angle.h"
+#include "core/geo/angle.h"
 
 namespace wayfix::check {
 namespace {

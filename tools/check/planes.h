@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "wayfix/check/patches.h"
+#include "tools/check/patches.h"
 
 namespace wayfix::check {
 

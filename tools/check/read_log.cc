@@ -1,9 +1,9 @@
-#include "wayfix/check/read_log.h"
+#include "tools/check/read_log.h"
 
 #include <utility>
 
-#include "wayfix/check/frames.h"
-#include "wayfix/check/reference_reader.h"
+#include "core/log/reference_reader.h"
+#include "tools/check/frames.h"
 
 namespace wayfix::check {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <functional>
 
-#include "wayfix/check/survey.h"
-#include "wayfix/io/log_reader.h"
+#include "core/log/log_reader.h"
+#include "tools/check/survey.h"
 
 namespace wayfix::check {
 

@@ -1,4 +1,4 @@
-#include "wayfix/check/refinement.h"
+#include "tools/check/refinement.h"
 
 #include <Eigen/Cholesky>
 #include <cmath>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "wayfix/check/alignment.h"
+#include "tools/check/alignment.h"
 
 namespace wayfix::check {
 

@@ -1,21 +1,20 @@
-#include "wayfix/check/repair.h"
+#include "tools/check/repair.h"
 
 #include <Eigen/LU>
 #include <cmath>
 
-#include "wayfix/base/error.h"
-#include "wayfix/base/table.h"
-#include "wayfix/base/text.h"
-#include "wayfix/check/frames.h"
-#include "wayfix/check/witness.h"
-#include "wayfix/io/convert.h"
-#include "wayfix/io/rig_file.h"
+#include "core/base/error.h"
+#include "core/base/table.h"
+#include "core/base/text.h"
+#include "core/geo/axes.h"
+#include "core/geo/convert.h"
+#include "core/log/rig_file.h"
+#include "tools/check/frames.h"
+#include "tools/check/witness.h"
 
 namespace wayfix::check {
 namespace {
 
-constexpr std::array<std::string_view, 6> kDirectionNames{"right", "forward",  "up",
-                                                          "left",  "backward", "down"};
 constexpr std::array<std::string_view, 8> kQuaternionParts{"w",  "x",  "y",  "z",
                                                            "-w", "-x", "-y", "-z"};
 

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "wayfix/check/report.h"
+#include "tools/check/report.h"
 #include "wayfix/v1/frame.pb.h"
 #include "wayfix/v1/reference.pb.h"
 

@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "wayfix/check/channel.h"
+#include "tools/check/channel.h"
 
 namespace wayfix::check {
 
@@ -21,7 +21,7 @@ struct Change {
 };
 
 struct Finding {
-  /// Stable, for scripts. docs/checking.md lists them.
+  /// Stable, for scripts. docs/reference/findings.md lists them.
   std::string code;
   Severity severity = Severity::kError;
   Channel channel = kImu;

@@ -1,14 +1,14 @@
-#include "wayfix/check/rewrite.h"
+#include "tools/check/rewrite.h"
 
 #include <list>
 
-#include "wayfix/base/error.h"
-#include "wayfix/check/frames.h"
-#include "wayfix/check/reference_reader.h"
-#include "wayfix/io/convert.h"
-#include "wayfix/io/log_reader.h"
-#include "wayfix/io/log_writer.h"
-#include "wayfix/io/rig.h"
+#include "core/base/error.h"
+#include "core/geo/convert.h"
+#include "core/geo/rig.h"
+#include "core/log/log_reader.h"
+#include "core/log/log_writer.h"
+#include "core/log/reference_reader.h"
+#include "tools/check/frames.h"
 
 namespace wayfix::check {
 namespace {

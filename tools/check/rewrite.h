@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <functional>
 
-#include "wayfix/check/repair.h"
+#include "tools/check/repair.h"
 
 namespace wayfix::check {
 

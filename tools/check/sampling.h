@@ -6,7 +6,7 @@
 #include <limits>
 #include <vector>
 
-#include "wayfix/base/quantile.h"
+#include "core/base/quantile.h"
 
 // Summaries of many values.
 

@@ -1,4 +1,4 @@
-#include "wayfix/check/signal.h"
+#include "tools/check/signal.h"
 
 #include <cmath>
 

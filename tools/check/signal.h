@@ -3,7 +3,7 @@
 #include <array>
 #include <vector>
 
-#include "wayfix/check/sampling.h"
+#include "tools/check/sampling.h"
 
 namespace wayfix::check {
 

@@ -1,9 +1,9 @@
-#include "wayfix/check/survey.h"
+#include "tools/check/survey.h"
 
 #include <cmath>
 
-#include "wayfix/gnss_io/frames.h"
-#include "wayfix/io/convert.h"
+#include "core/geo/convert.h"
+#include "core/gnss/frames.h"
 
 namespace wayfix::check {
 namespace {

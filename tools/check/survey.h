@@ -4,10 +4,10 @@
 #include <optional>
 #include <vector>
 
-#include "wayfix/check/channel.h"
-#include "wayfix/check/lidar_survey.h"
-#include "wayfix/geo/pose.h"
-#include "wayfix/gnss/rtk_engine.h"
+#include "core/geo/pose.h"
+#include "core/gnss/rtk_engine.h"
+#include "tools/check/channel.h"
+#include "tools/check/lidar_survey.h"
 #include "wayfix/v1/frame.pb.h"
 #include "wayfix/v1/reference.pb.h"
 

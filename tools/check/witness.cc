@@ -1,9 +1,9 @@
-#include "wayfix/check/witness.h"
+#include "tools/check/witness.h"
 
 #include <cmath>
 
-#include "wayfix/geo/angle.h"
-#include "wayfix/geo/rotation.h"
+#include "core/geo/angle.h"
+#include "core/geo/rotation.h"
 
 namespace wayfix::check {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "wayfix/check/signal.h"
-#include "wayfix/check/survey.h"
+#include "tools/check/signal.h"
+#include "tools/check/survey.h"
 
 namespace wayfix::check {
 

@@ -1,4 +1,1 @@
-wayfix_add_module(eval
-  SOURCES beliefs.cc measurement_reader.cc run.cc score.cc timings.cc trajectory_reader.cc tum.cc
-  PUBLIC wayfix::geo
-  PRIVATE nlohmann_json::nlohmann_json)
+wayfix_add_module(eval COLD PUBLIC wayfix_geo PRIVATE nlohmann_json::nlohmann_json)

@@ -1,10 +1,10 @@
-#include "wayfix/eval/beliefs.h"
+#include "tools/eval/beliefs.h"
 
 #include <algorithm>
 #include <cmath>
 
-#include "wayfix/base/bytes.h"
-#include "wayfix/base/compression.h"
+#include "core/base/bytes.h"
+#include "core/base/compression.h"
 
 namespace wayfix::eval {
 namespace {

@@ -7,9 +7,10 @@
 #include <span>
 #include <string>
 
-#include "wayfix/base/file.h"
+#include "core/base/file.h"
 
-// beliefs.bin: the histogram filter's posterior for each sweep. docs/runs.md has the layout.
+// beliefs.bin: the histogram filter's posterior for each sweep. docs/reference/formats.md has the
+// layout.
 
 namespace wayfix::eval {
 

@@ -5,8 +5,8 @@
 #include <filesystem>
 #include <nlohmann/json.hpp>
 
-#include "wayfix/base/error.h"
-#include "wayfix/base/text.h"
+#include "core/base/error.h"
+#include "core/base/text.h"
 
 // What the readers of a run's JSON files share. A file of the wrong shape is a json::exception.
 

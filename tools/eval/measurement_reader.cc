@@ -1,10 +1,10 @@
-#include "wayfix/eval/measurement_reader.h"
+#include "tools/eval/measurement_reader.h"
 
 #include <algorithm>
 
-#include "wayfix/base/error.h"
-#include "wayfix/base/table.h"
-#include "wayfix/geo/angle.h"
+#include "core/base/error.h"
+#include "core/base/table.h"
+#include "core/geo/angle.h"
 
 namespace wayfix::eval {
 namespace {

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "wayfix/geo/earth.h"
-#include "wayfix/geo/time.h"
+#include "core/geo/earth.h"
+#include "core/geo/time.h"
 
 namespace wayfix::eval {
 

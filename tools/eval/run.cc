@@ -1,10 +1,10 @@
-#include "wayfix/eval/run.h"
+#include "tools/eval/run.h"
 
 #include <nlohmann/json.hpp>
 
-#include "wayfix/base/error.h"
-#include "wayfix/eval/json_file.h"
-#include "wayfix/eval/run_format.h"
+#include "core/base/error.h"
+#include "tools/eval/json_file.h"
+#include "tools/eval/run_format.h"
 
 namespace wayfix::eval {
 namespace {

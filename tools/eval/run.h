@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "wayfix/eval/trajectory_reader.h"
+#include "tools/eval/trajectory_reader.h"
 
 namespace wayfix::eval {
 

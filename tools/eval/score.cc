@@ -1,10 +1,10 @@
-#include "wayfix/eval/score.h"
+#include "tools/eval/score.h"
 
 #include <algorithm>
 #include <cmath>
 
-#include "wayfix/geo/angle.h"
-#include "wayfix/geo/rotation.h"
+#include "core/geo/angle.h"
+#include "core/geo/rotation.h"
 
 namespace wayfix::eval {
 namespace {

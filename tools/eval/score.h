@@ -5,8 +5,8 @@
 #include <span>
 #include <string_view>
 
-#include "wayfix/eval/trajectory_reader.h"
-#include "wayfix/geo/trajectory.h"
+#include "core/geo/trajectory.h"
+#include "tools/eval/trajectory_reader.h"
 
 namespace wayfix::eval {
 

@@ -1,9 +1,9 @@
-#include "wayfix/eval/timings.h"
+#include "tools/eval/timings.h"
 
 #include <nlohmann/json.hpp>
 
-#include "wayfix/base/error.h"
-#include "wayfix/eval/json_file.h"
+#include "core/base/error.h"
+#include "tools/eval/json_file.h"
 
 namespace wayfix::eval {
 namespace {

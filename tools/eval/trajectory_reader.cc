@@ -1,13 +1,13 @@
-#include "wayfix/eval/trajectory_reader.h"
+#include "tools/eval/trajectory_reader.h"
 
 #include <algorithm>
 #include <array>
 #include <string>
 
-#include "wayfix/base/error.h"
-#include "wayfix/base/table.h"
-#include "wayfix/eval/run_format.h"
-#include "wayfix/geo/angle.h"
+#include "core/base/error.h"
+#include "core/base/table.h"
+#include "core/geo/angle.h"
+#include "tools/eval/run_format.h"
 
 namespace wayfix::eval {
 namespace {

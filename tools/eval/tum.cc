@@ -1,8 +1,8 @@
-#include "wayfix/eval/tum.h"
+#include "tools/eval/tum.h"
 
 #include <fmt/format.h>
 
-#include "wayfix/geo/angle.h"
+#include "core/geo/angle.h"
 
 namespace wayfix::eval {
 

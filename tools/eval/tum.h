@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "wayfix/geo/trajectory.h"
+#include "core/geo/trajectory.h"
 
 // The TUM trajectory format: "time x y z qx qy qz qw". Here the frame is Cartesian, with the east,
 // north and up of one origin, and the body's axes are right, forward and up.

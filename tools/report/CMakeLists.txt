@@ -16,8 +16,8 @@ configure_file(page_template.cc.in page_template.cc @ONLY)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${sources})
 
 set(template ${CMAKE_CURRENT_BINARY_DIR}/page_template.cc)
-wayfix_add_module(report
+wayfix_add_module(report COLD
   SOURCES columns.cc page.cc series.cc subject.cc thinning.cc ${template}
-  PUBLIC wayfix::eval wayfix::map nlohmann_json::nlohmann_json)
+  PUBLIC wayfix_eval wayfix_map nlohmann_json::nlohmann_json)
 # An edit of the page then compiles in a moment.
 set_source_files_properties(${template} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

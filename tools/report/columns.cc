@@ -1,4 +1,4 @@
-#include "wayfix/report/columns.h"
+#include "tools/report/columns.h"
 
 #include <algorithm>
 #include <cmath>

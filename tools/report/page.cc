@@ -1,10 +1,10 @@
-#include "wayfix/report/page.h"
+#include "tools/report/page.h"
 
 #include <algorithm>
 
-#include "wayfix/report/columns.h"
-#include "wayfix/report/page_template.h"
-#include "wayfix/report/series.h"
+#include "tools/report/columns.h"
+#include "tools/report/page_template.h"
+#include "tools/report/series.h"
 
 namespace wayfix::report {
 namespace {

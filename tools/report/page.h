@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "wayfix/report/subject.h"
+#include "tools/report/subject.h"
 
 namespace wayfix::report {
 

@@ -1,14 +1,14 @@
-#include "wayfix/report/series.h"
+#include "tools/report/series.h"
 
 #include <algorithm>
 #include <cmath>
 #include <map>
 #include <span>
 
-#include "wayfix/eval/run_format.h"
-#include "wayfix/geo/angle.h"
-#include "wayfix/geo/rotation.h"
-#include "wayfix/report/thinning.h"
+#include "core/geo/angle.h"
+#include "core/geo/rotation.h"
+#include "tools/eval/run_format.h"
+#include "tools/report/thinning.h"
 
 namespace wayfix::report {
 namespace {

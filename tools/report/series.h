@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "wayfix/report/columns.h"
-#include "wayfix/report/subject.h"
+#include "tools/report/columns.h"
+#include "tools/report/subject.h"
 
 // What changes over a run, thinned to fit a page. Each series has its `columns`, and the `total` of
 // rows before thinning. Times are seconds from the run's start.

@@ -1,10 +1,10 @@
-#include "wayfix/report/subject.h"
+#include "tools/report/subject.h"
 
 #include <algorithm>
 #include <cmath>
 
-#include "wayfix/base/error.h"
-#include "wayfix/eval/run_format.h"
+#include "core/base/error.h"
+#include "tools/eval/run_format.h"
 
 namespace wayfix::report {
 namespace {

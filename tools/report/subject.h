@@ -6,12 +6,12 @@
 #include <string>
 #include <vector>
 
-#include "wayfix/eval/beliefs.h"
-#include "wayfix/eval/measurement_reader.h"
-#include "wayfix/eval/run.h"
-#include "wayfix/eval/score.h"
-#include "wayfix/eval/timings.h"
-#include "wayfix/map/render.h"
+#include "core/map/render.h"
+#include "tools/eval/beliefs.h"
+#include "tools/eval/measurement_reader.h"
+#include "tools/eval/run.h"
+#include "tools/eval/score.h"
+#include "tools/eval/timings.h"
 
 namespace wayfix::report {
 

@@ -1,4 +1,4 @@
-#include "wayfix/report/thinning.h"
+#include "tools/report/thinning.h"
 
 #include <algorithm>
 #include <numeric>

@@ -4,7 +4,5 @@ if(NOT WAYFIX_HAVE_SIMULATOR)
 endif()
 
 wayfix_add_module(sim
-  SOURCES drive.cc imu.cc lidar.cc mesh.cc receiver.cc rinex_writer.cc road.cc scene.cc scenery.cc
-          sky.cc surface.cc traffic.cc vehicle.cc world.cc
-  PUBLIC wayfix::base wayfix::proto
+  PUBLIC wayfix_base wayfix_proto
   PRIVATE Eigen3::Eigen embree PkgConfig::GeographicLib)

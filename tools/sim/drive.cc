@@ -1,14 +1,14 @@
-#include "wayfix/sim/drive.h"
+#include "tools/sim/drive.h"
 
 #include <algorithm>
 #include <cmath>
 #include <map>
 #include <optional>
 
-#include "wayfix/base/error.h"
-#include "wayfix/sim/imu.h"
-#include "wayfix/sim/lidar.h"
-#include "wayfix/sim/receiver.h"
+#include "core/base/error.h"
+#include "tools/sim/imu.h"
+#include "tools/sim/lidar.h"
+#include "tools/sim/receiver.h"
 
 namespace wayfix::sim {
 namespace {

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <memory>
 
-#include "wayfix/sim/scene.h"
+#include "tools/sim/scene.h"
 #include "wayfix/v1/frame.pb.h"
 #include "wayfix/v1/reference.pb.h"
 

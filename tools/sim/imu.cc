@@ -1,4 +1,4 @@
-#include "wayfix/sim/imu.h"
+#include "tools/sim/imu.h"
 
 #include <GeographicLib/NormalGravity.hpp>
 #include <cmath>

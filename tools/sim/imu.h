@@ -1,7 +1,7 @@
 #pragma once
 
-#include "wayfix/sim/globe.h"
-#include "wayfix/sim/vehicle.h"
+#include "tools/sim/globe.h"
+#include "tools/sim/vehicle.h"
 #include "wayfix/v1/sensors.pb.h"
 
 namespace wayfix::sim {

@@ -1,9 +1,9 @@
-#include "wayfix/sim/lidar.h"
+#include "tools/sim/lidar.h"
 
 #include <algorithm>
 #include <cmath>
 
-#include "wayfix/base/error.h"
+#include "core/base/error.h"
 
 namespace wayfix::sim {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "wayfix/sim/traffic.h"
-#include "wayfix/sim/world.h"
+#include "tools/sim/traffic.h"
+#include "tools/sim/world.h"
 #include "wayfix/v1/sensors.pb.h"
 
 namespace wayfix::sim {

@@ -1,4 +1,4 @@
-#include "wayfix/sim/mesh.h"
+#include "tools/sim/mesh.h"
 
 #include <cmath>
 

@@ -4,8 +4,8 @@
 #include <array>
 #include <vector>
 
-#include "wayfix/sim/road.h"
-#include "wayfix/sim/surface.h"
+#include "tools/sim/road.h"
+#include "tools/sim/surface.h"
 
 namespace wayfix::sim {
 

@@ -1,4 +1,4 @@
-#include "wayfix/sim/receiver.h"
+#include "tools/sim/receiver.h"
 
 #include <cmath>
 

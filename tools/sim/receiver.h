@@ -3,9 +3,9 @@
 #include <array>
 #include <vector>
 
-#include "wayfix/sim/globe.h"
-#include "wayfix/sim/sky.h"
-#include "wayfix/sim/world.h"
+#include "tools/sim/globe.h"
+#include "tools/sim/sky.h"
+#include "tools/sim/world.h"
 
 namespace wayfix::sim {
 

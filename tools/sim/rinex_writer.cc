@@ -1,11 +1,11 @@
-#include "wayfix/sim/rinex_writer.h"
+#include "tools/sim/rinex_writer.h"
 
 #include <fmt/format.h>
 
 #include <initializer_list>
 
-#include "wayfix/base/file.h"
-#include "wayfix/sim/sky.h"
+#include "core/base/file.h"
+#include "tools/sim/sky.h"
 
 namespace wayfix::sim {
 namespace {

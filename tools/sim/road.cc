@@ -1,4 +1,4 @@
-#include "wayfix/sim/road.h"
+#include "tools/sim/road.h"
 
 #include <Eigen/Geometry>
 #include <algorithm>

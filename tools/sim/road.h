@@ -2,8 +2,8 @@
 
 #include <Eigen/Core>
 
-#include "wayfix/sim/random.h"
-#include "wayfix/sim/scene.h"
+#include "tools/sim/random.h"
+#include "tools/sim/scene.h"
 
 namespace wayfix::sim {
 

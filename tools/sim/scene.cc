@@ -1,8 +1,8 @@
-#include "wayfix/sim/scene.h"
+#include "tools/sim/scene.h"
 
 #include <algorithm>
 
-#include "wayfix/base/error.h"
+#include "core/base/error.h"
 
 namespace wayfix::sim {
 namespace {

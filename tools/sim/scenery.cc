@@ -1,4 +1,4 @@
-#include "wayfix/sim/scenery.h"
+#include "tools/sim/scenery.h"
 
 #include <algorithm>
 

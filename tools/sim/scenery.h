@@ -1,6 +1,6 @@
 #pragma once
 
-#include "wayfix/sim/mesh.h"
+#include "tools/sim/mesh.h"
 
 namespace wayfix::sim {
 

@@ -1,4 +1,4 @@
-#include "wayfix/sim/sky.h"
+#include "tools/sim/sky.h"
 
 #include <fmt/format.h>
 

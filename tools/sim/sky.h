@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "wayfix/sim/random.h"
+#include "tools/sim/random.h"
 #include "wayfix/v1/gnss.pb.h"
 
 namespace wayfix::sim {

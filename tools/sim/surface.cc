@@ -1,8 +1,8 @@
-#include "wayfix/sim/surface.h"
+#include "tools/sim/surface.h"
 
 #include <cmath>
 
-#include "wayfix/sim/random.h"
+#include "tools/sim/random.h"
 
 namespace wayfix::sim {
 namespace {

@@ -3,7 +3,7 @@
 #include <Eigen/Core>
 #include <cstdint>
 
-#include "wayfix/sim/scene.h"
+#include "tools/sim/scene.h"
 
 namespace wayfix::sim {
 

@@ -1,4 +1,4 @@
-#include "wayfix/sim/traffic.h"
+#include "tools/sim/traffic.h"
 
 #include <algorithm>
 #include <cmath>

@@ -3,7 +3,7 @@
 #include <Eigen/Geometry>
 #include <vector>
 
-#include "wayfix/sim/vehicle.h"
+#include "tools/sim/vehicle.h"
 
 namespace wayfix::sim {
 

@@ -1,4 +1,4 @@
-#include "wayfix/sim/vehicle.h"
+#include "tools/sim/vehicle.h"
 
 #include <algorithm>
 #include <cmath>

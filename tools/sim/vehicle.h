@@ -3,7 +3,7 @@
 #include <Eigen/Geometry>
 #include <vector>
 
-#include "wayfix/sim/road.h"
+#include "tools/sim/road.h"
 
 namespace wayfix::sim {
 

@@ -1,4 +1,4 @@
-#include "wayfix/sim/world.h"
+#include "tools/sim/world.h"
 
 #if __has_include(<embree4/rtcore.h>)
 #include <embree4/rtcore.h>
@@ -9,8 +9,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "wayfix/base/error.h"
-#include "wayfix/sim/scenery.h"
+#include "core/base/error.h"
+#include "tools/sim/scenery.h"
 
 namespace wayfix::sim {
 namespace {

@@ -4,7 +4,7 @@
 #include <array>
 #include <memory>
 
-#include "wayfix/sim/mesh.h"
+#include "tools/sim/mesh.h"
 
 struct RTCDeviceTy;
 struct RTCSceneTy;

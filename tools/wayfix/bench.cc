@@ -1,4 +1,4 @@
-#include "wayfix/cli/bench.h"
+#include "tools/wayfix/bench.h"
 
 #include <fmt/format.h>
 
@@ -9,12 +9,12 @@
 #include <numeric>
 #include <random>
 
-#include "wayfix/cli/configuration.h"
-#include "wayfix/cli/open_matcher.h"
-#include "wayfix/cli/posed_sweeps.h"
-#include "wayfix/cli/progress.h"
-#include "wayfix/geo/angle.h"
-#include "wayfix/geo/rotation.h"
+#include "core/geo/angle.h"
+#include "core/geo/rotation.h"
+#include "core/log/configuration.h"
+#include "core/mapping/posed_sweeps.h"
+#include "core/runtime/open_matcher.h"
+#include "tools/wayfix/output/progress.h"
 
 namespace wayfix::cli {
 namespace {
@@ -170,12 +170,12 @@ void Bench(const BenchArguments& arguments) {
   options.tiles.read_ahead_s = 0;  // No second thread may run beside the timed one.
   const std::unique_ptr<Matcher> matcher =
       OpenMatcher(arguments.map, options, PosedSweeps(arguments.log, arguments.sweeps).rig(),
-                  arguments.backend);
+                  arguments.backend, PrintNote);
   Bencher bencher(*matcher, arguments);
   {
     Progress progress("timing");
     for (int pass = 0; pass < arguments.passes; ++pass) {
-      for (PosedSweeps sweeps(arguments.log, arguments.sweeps); sweeps.Next();) {
+      for (PosedSweeps sweeps(arguments.log, arguments.sweeps, PrintWarning); sweeps.Next();) {
         bencher.Run(sweeps.points(), sweeps.motion());
         progress.Update((pass + sweeps.share_read()) / arguments.passes);
       }

@@ -3,8 +3,8 @@
 #include <optional>
 #include <string>
 
-#include "wayfix/cli/config.h"
-#include "wayfix/io/slice.h"
+#include "core/log/config_sources.h"
+#include "core/log/slice.h"
 
 namespace wayfix::cli {
 
@@ -22,7 +22,7 @@ struct BenchArguments {
   double offset_m = 0.5;
   double turn_deg = 1;
   bool json = false;
-  ConfigArguments config;
+  ConfigSources config;
 };
 
 /// Times the matcher alone, from the raw points in memory to the pose and its covariance.

@@ -1,12 +1,12 @@
-#include "wayfix/cli/check.h"
+#include "tools/wayfix/check.h"
 
-#include "wayfix/base/error.h"
-#include "wayfix/check/diagnose.h"
-#include "wayfix/check/read_log.h"
-#include "wayfix/cli/check_output.h"
-#include "wayfix/cli/open_log.h"
-#include "wayfix/cli/progress.h"
-#include "wayfix/map/map.h"
+#include "core/base/error.h"
+#include "core/map/map.h"
+#include "tools/check/diagnose.h"
+#include "tools/check/read_log.h"
+#include "tools/wayfix/open_log.h"
+#include "tools/wayfix/output/check_output.h"
+#include "tools/wayfix/output/progress.h"
 
 namespace wayfix::cli {
 

@@ -1,12 +1,12 @@
-#include "wayfix/cli/check_before_run.h"
+#include "tools/wayfix/check_before_run.h"
 
 #include <spdlog/spdlog.h>
 
-#include "wayfix/base/error.h"
-#include "wayfix/check/diagnose.h"
-#include "wayfix/check/read_log.h"
-#include "wayfix/cli/check_output.h"
-#include "wayfix/map/map.h"
+#include "core/base/error.h"
+#include "core/map/map.h"
+#include "tools/check/diagnose.h"
+#include "tools/check/read_log.h"
+#include "tools/wayfix/output/check_output.h"
 
 namespace wayfix::cli {
 namespace {

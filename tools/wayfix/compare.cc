@@ -1,11 +1,11 @@
-#include "wayfix/cli/compare.h"
+#include "tools/wayfix/compare.h"
 
 #include <spdlog/spdlog.h>
 
 #include <algorithm>
 
-#include "wayfix/base/error.h"
-#include "wayfix/io/log_reader.h"
+#include "core/base/error.h"
+#include "core/log/log_reader.h"
 
 namespace wayfix::cli {
 

@@ -2,8 +2,8 @@
 
 #include <string>
 
-#include "wayfix/eval/run.h"
-#include "wayfix/eval/score.h"
+#include "tools/eval/run.h"
+#include "tools/eval/score.h"
 
 namespace wayfix::cli {
 

@@ -1,10 +1,10 @@
-#include "wayfix/cli/config.h"
+#include "tools/wayfix/config.h"
 
-#include "wayfix/cli/configuration.h"
+#include "core/log/configuration.h"
 
 namespace wayfix::cli {
 
-void PrintConfiguration(const ConfigArguments& arguments) {
+void PrintConfiguration(const ConfigSources& arguments) {
   fmt::print("{}", FormatConfiguration(LoadConfiguration(arguments)));
 }
 

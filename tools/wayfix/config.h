@@ -1,17 +1,10 @@
 #pragma once
 
-#include <string>
-#include <vector>
+#include "core/log/config_sources.h"
 
 namespace wayfix::cli {
 
-/// --config and --set. Apart from Configuration, so that the flags compile without Eigen.
-struct ConfigArguments {
-  std::string file;
-  std::vector<std::string> assignments;
-};
-
 /// `wayfix config`.
-void PrintConfiguration(const ConfigArguments& arguments);
+void PrintConfiguration(const ConfigSources& arguments);
 
 }  // namespace wayfix::cli

@@ -1,15 +1,15 @@
-#include "wayfix/cli/eval.h"
+#include "tools/wayfix/eval.h"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
-#include "wayfix/base/file.h"
-#include "wayfix/cli/compare.h"
-#include "wayfix/eval/run_format.h"
-#include "wayfix/eval/score.h"
-#include "wayfix/eval/tum.h"
+#include "core/base/file.h"
+#include "tools/eval/run_format.h"
+#include "tools/eval/score.h"
+#include "tools/eval/tum.h"
+#include "tools/wayfix/compare.h"
 
 namespace wayfix::cli {
 namespace {

@@ -1,21 +1,21 @@
-#include "wayfix/cli/export_foxglove.h"
+#include "tools/wayfix/export_foxglove.h"
 
 #include <spdlog/spdlog.h>
 
-#include "wayfix/base/output_path.h"
-#include "wayfix/cli/open_log.h"
-#include "wayfix/cli/progress.h"
-#include "wayfix/cli/view_writer.h"
-#include "wayfix/eval/measurement_reader.h"
-#include "wayfix/eval/run.h"
-#include "wayfix/eval/run_format.h"
-#include "wayfix/fusion/lidar_input.h"
-#include "wayfix/geo/rotation.h"
-#include "wayfix/io/convert.h"
-#include "wayfix/io/log_format.h"
-#include "wayfix/live/notes.h"
+#include "core/base/output_path.h"
+#include "core/base/wire.h"
+#include "core/fusion/lidar_input.h"
+#include "core/geo/convert.h"
+#include "core/geo/rotation.h"
+#include "core/log/log_format.h"
+#include "core/runtime/notes.h"
+#include "tools/eval/measurement_reader.h"
+#include "tools/eval/run.h"
+#include "tools/eval/run_format.h"
+#include "tools/wayfix/open_log.h"
+#include "tools/wayfix/output/progress.h"
+#include "tools/wayfix/output/view_writer.h"
 #include "wayfix/v1/estimate.pb.h"
-#include "wayfix/wire/parse.h"
 
 namespace wayfix::cli {
 namespace {

@@ -1,10 +1,10 @@
-#include "wayfix/cli/import_csv.h"
+#include "tools/wayfix/import_csv.h"
 
 #include <fmt/format.h>
 
-#include "wayfix/cli/import_remarks.h"
-#include "wayfix/cli/progress.h"
-#include "wayfix/csv/import.h"
+#include "core/formats/import/csv_import.h"
+#include "tools/wayfix/output/import_remarks.h"
+#include "tools/wayfix/output/progress.h"
 
 namespace wayfix::cli {
 

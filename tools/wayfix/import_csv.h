@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "wayfix/csv/source.h"
+#include "core/formats/csv/source.h"
 
 namespace wayfix::cli {
 

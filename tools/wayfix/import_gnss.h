@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "wayfix/gnss_io/recording_files.h"
+#include "core/formats/gnss/recording_files.h"
 
 namespace wayfix::cli {
 

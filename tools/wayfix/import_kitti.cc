@@ -1,11 +1,11 @@
-#include "wayfix/cli/import_kitti.h"
+#include "tools/wayfix/import_kitti.h"
 
 #include <fmt/format.h>
 #include <spdlog/spdlog.h>
 
-#include "wayfix/cli/import_remarks.h"
-#include "wayfix/cli/progress.h"
-#include "wayfix/io/kitti.h"
+#include "core/formats/import/kitti_import.h"
+#include "tools/wayfix/output/import_remarks.h"
+#include "tools/wayfix/output/progress.h"
 
 namespace wayfix::cli {
 

@@ -1,12 +1,12 @@
-#include "wayfix/cli/import_recording.h"
+#include "tools/wayfix/import_recording.h"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 
-#include "wayfix/cli/import_remarks.h"
-#include "wayfix/cli/progress.h"
-#include "wayfix/importer/import.h"
+#include "core/formats/import/import.h"
+#include "tools/wayfix/output/import_remarks.h"
+#include "tools/wayfix/output/progress.h"
 
 namespace wayfix::cli {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "wayfix/importer/source.h"
+#include "core/formats/import/source.h"
 
 namespace wayfix::cli {
 

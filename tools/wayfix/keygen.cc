@@ -1,8 +1,8 @@
-#include "wayfix/cli/keygen.h"
+#include "tools/wayfix/keygen.h"
 
 #include <fmt/format.h>
 
-#include "wayfix/live/keys.h"
+#include "core/runtime/zmq/keys.h"
 
 namespace wayfix::cli {
 

@@ -1,26 +1,24 @@
-#include "wayfix/cli/localize.h"
+#include "tools/wayfix/localize.h"
 
 #include <spdlog/spdlog.h>
 
 #include <algorithm>
 #include <memory>
 
-#include "wayfix/base/error.h"
-#include "wayfix/cli/check_before_run.h"
-#include "wayfix/cli/configuration.h"
-#include "wayfix/cli/observed_matcher.h"
-#include "wayfix/cli/open_log.h"
-#include "wayfix/cli/open_matcher.h"
-#include "wayfix/cli/progress.h"
-#include "wayfix/cli/run_writer.h"
-#include "wayfix/cli/stopwatch.h"
-#include "wayfix/fusion/health.h"
-#include "wayfix/fusion/lidar_input.h"
-#include "wayfix/fusion/localizer.h"
-#include "wayfix/io/convert.h"
-#include "wayfix/io/log_reader.h"
-#include "wayfix/live/guarded_matcher.h"
-#include "wayfix/live/replay.h"
+#include "core/base/error.h"
+#include "core/fusion/health.h"
+#include "core/fusion/localizer.h"
+#include "core/geo/convert.h"
+#include "core/log/configuration.h"
+#include "core/log/log_reader.h"
+#include "core/runtime/open_localizer.h"
+#include "core/runtime/replay.h"
+#include "tools/wayfix/check_before_run.h"
+#include "tools/wayfix/open_log.h"
+#include "tools/wayfix/output/observed_matcher.h"
+#include "tools/wayfix/output/progress.h"
+#include "tools/wayfix/output/run_writer.h"
+#include "tools/wayfix/output/stopwatch.h"
 
 namespace wayfix::cli {
 namespace {
@@ -73,6 +71,11 @@ InitialState FirstReferenceState(const LogReader& log) {
       .time = timed.time, .pose = timed.pose, .position_sigma_m = first.position_sigma_m()};
   if (first.has_velocity_enu_mps()) state.velocity_enu_mps = FromProto(first.velocity_enu_mps());
   return state;
+}
+
+std::optional<Geodetic> RoughPositionOf(const LocalizeArguments& arguments) {
+  if (arguments.near.empty()) return std::nullopt;
+  return Geodetic{Radians(arguments.near[0]), Radians(arguments.near[1]), 0};
 }
 
 /// How the service was started, if the log is its recording and nothing else is asked for.
@@ -215,29 +218,27 @@ void Localize(const LocalizeArguments& given) {
                  .antenna_position_m = FromProto(log.rig().antenna_position_m()),
                  .start = arguments.start,
                  .configuration = FormatConfiguration(configuration)};
-  std::unique_ptr<Matcher> matcher;
-  std::unique_ptr<ObservedMatcher> observed;
-  if (choice.lidar) {
-    matcher = OpenMatcher(arguments.map, configuration.lidar, ToLidarRig(log.rig()).value(),
-                          arguments.backend);
-    observed = std::make_unique<ObservedMatcher>(*matcher);
-    setup.sensors.emplace_back("lidar");
-  }
-  // The service goes on past a fault of the map, and so must its replay.
-  live::MapFaults faults;
-  std::optional<live::GuardedMatcher> guarded;
-  SweepMatcher* sweep_matcher = observed.get();
-  if (matcher && live_setup) {
-    matcher->SkipBadTiles([&faults](const std::string& cause) { faults.Add(cause); });
-    sweep_matcher = &guarded.emplace(*observed, faults);
-  }
+  if (choice.lidar) setup.sensors.emplace_back("lidar");
   setup.sensors.emplace_back("imu");
   if (choice.gnss) setup.sensors.emplace_back("gnss");
 
-  Localizer localizer(configuration.fusion, log.rig(), sweep_matcher, initial, configuration.rtk);
-  if (!arguments.near.empty()) {
-    localizer.SetRoughPosition({Radians(arguments.near[0]), Radians(arguments.near[1]), 0});
-  }
+  std::unique_ptr<ObservedMatcher> observed;
+  const auto observe = [&](Matcher& matcher) -> SweepMatcher& {
+    observed = std::make_unique<ObservedMatcher>(matcher);
+    return *observed;
+  };
+  // The service goes on past a fault of the map, and so must its replay.
+  OpenLocalizer opened(log.rig(), {.configuration = configuration,
+                                   .map = choice.lidar ? arguments.map : "",
+                                   .backend = arguments.backend,
+                                   .tell = PrintNote,
+                                   .rough_position = RoughPositionOf(arguments),
+                                   .initial = initial,
+                                   .outlasts_map_faults = live_setup.has_value(),
+                                   .interpose = observe});
+  Localizer& localizer = opened.localizer();
+  const live::MapFaults& faults = opened.map_faults();
+  const Matcher* matcher = opened.matcher();
   const Stopwatch stopwatch;
   std::map<Sensor, uint64_t> skipped;
   const std::string reason = live_setup ? Repeat(log, localizer, observed.get(), run, skipped)
@@ -252,7 +253,7 @@ void Localize(const LocalizeArguments& given) {
         initial || live_setup ? "" : "; if the log has reference poses, try --start reference");
   }
   // Asked last, since the matcher leaves a GPU that fails.
-  if (matcher) setup.backend = matcher->backend().name();
+  if (matcher) setup.backend = opened.BackendName();
   if (matcher && !matcher->device_failure().empty()) {
     spdlog::warn("the GPU failed during the run: {}", matcher->device_failure());
   }

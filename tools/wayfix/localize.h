@@ -3,8 +3,8 @@
 #include <string>
 #include <vector>
 
-#include "wayfix/cli/config.h"
-#include "wayfix/io/slice.h"
+#include "core/log/config_sources.h"
+#include "core/log/slice.h"
 
 namespace wayfix::cli {
 
@@ -19,7 +19,7 @@ struct LocalizeArguments {
   /// Empty, or a latitude and a longitude in degrees.
   std::vector<double> near;
   std::string backend = "auto";
-  ConfigArguments config;
+  ConfigSources config;
   /// Go on past a fatal finding of the quick checks.
   bool force = false;
 };

@@ -6,8 +6,9 @@
 #include <CLI/CLI.hpp>
 #include <exception>
 
-#include "wayfix/cli/flags/flags.h"
-#include "wayfix/cli/progress.h"
+#include "core/lidar/backend/device_error.h"
+#include "tools/wayfix/flags.h"
+#include "tools/wayfix/output/progress.h"
 
 namespace wayfix::cli {
 namespace {
@@ -46,6 +47,9 @@ int main(int argc, char** argv) {
     spdlog::set_pattern("%n: %v");
     wayfix::cli::StopAtNextUpdateOnInterrupt();
     return wayfix::cli::Run(argc, argv);
+  } catch (const wayfix::DeviceError& error) {
+    spdlog::error("--backend cuda: {}; use --backend cpu", error.what());
+    return wayfix::cli::kFailed;
   } catch (const std::exception& error) {
     spdlog::error("{}", error.what());
     return wayfix::cli::kFailed;

@@ -1,18 +1,18 @@
-#include "wayfix/cli/map_build.h"
+#include "tools/wayfix/map_build.h"
 
 #include <spdlog/spdlog.h>
 
 #include <bit>
 #include <set>
 
-#include "wayfix/base/compression.h"
-#include "wayfix/cli/configuration.h"
-#include "wayfix/cli/map_agreement.h"
-#include "wayfix/cli/map_summary.h"
-#include "wayfix/cli/posed_sweeps.h"
-#include "wayfix/cli/progress.h"
-#include "wayfix/geo/zone_name.h"
-#include "wayfix/map/builder.h"
+#include "core/base/compression.h"
+#include "core/geo/zone_name.h"
+#include "core/log/configuration.h"
+#include "core/mapping/agreement.h"
+#include "core/mapping/builder.h"
+#include "core/mapping/posed_sweeps.h"
+#include "tools/wayfix/output/map_summary.h"
+#include "tools/wayfix/output/progress.h"
 
 namespace wayfix::cli {
 namespace {
@@ -56,7 +56,7 @@ void AddSweeps(const MapBuildArguments& arguments, int sweeps_per_save, Bookmark
   int unsaved = 0;
   for (; bookmark.logs_done < arguments.logs.size(); ++bookmark.logs_done) {
     const std::string& log = arguments.logs[bookmark.logs_done];
-    PosedSweeps sweeps(log, arguments.sweeps);
+    PosedSweeps sweeps(log, arguments.sweeps, PrintWarning);
     const uint64_t skipped = bookmark.sweeps_done;
     if (skipped > 0) sweeps.Thin(skipped, 1);
     while (sweeps.Next()) {
@@ -102,7 +102,8 @@ void BuildMap(const MapBuildArguments& arguments) {
   for (const uint64_t fingerprint : fingerprints) builder.NoteLog(fingerprint);
   AddSweeps(arguments, options.sweeps_per_save,
             {job, saved.bookmark.logs_done, saved.bookmark.sweeps_done}, builder);
-  const Agreement agreement = MeasureOwnAgreement(writer, arguments, configuration);
+  const Agreement agreement = MeasureOwnAgreement(writer, arguments.logs, arguments.sweeps,
+                                                  configuration, ProgressByStage());
   {
     Progress progress("writing the map");
     builder.Finish([&](double share_done) { progress.Update(share_done); });
@@ -117,10 +118,11 @@ void BuildMap(const MapBuildArguments& arguments) {
   }
 }
 
-void VerifyMap(const SurveyArguments& arguments) {
+void VerifyMap(const MapLogsArguments& arguments) {
   const Configuration configuration = LoadConfiguration(arguments.config);
   const auto map = std::make_shared<Map>(arguments.map);
-  const Agreement agreement = MeasureAgreement(map, arguments, configuration.lidar);
+  const Agreement agreement = MeasureAgreement(map, arguments.logs, arguments.sweeps,
+                                               configuration.lidar, ProgressByStage());
   PrintMapSummary(*map, arguments.json, &agreement);
   if (const auto complaint = agreement.Complaint(configuration.map.max_disagreement_m)) {
     throw Error("{}", *complaint);

@@ -3,27 +3,27 @@
 #include <string>
 #include <vector>
 
-#include "wayfix/cli/config.h"
-#include "wayfix/io/slice.h"
+#include "core/log/config_sources.h"
+#include "core/log/slice.h"
 
 namespace wayfix::cli {
 
 /// Sweeps with reference poses, and a map.
-struct SurveyArguments {
+struct MapLogsArguments {
   std::vector<std::string> logs;
   std::string map;
   Slice sweeps;
-  ConfigArguments config;
+  ConfigSources config;
   bool json = false;
 };
 
-struct MapBuildArguments : SurveyArguments {
+struct MapBuildArguments : MapLogsArguments {
   std::string zone;  ///< Empty for that of the first sweep.
 };
 
 void BuildMap(const MapBuildArguments& arguments);
 
 /// Says how well logs' sweeps agree with a map, as a build does. Throws an Error if they do not.
-void VerifyMap(const SurveyArguments& arguments);
+void VerifyMap(const MapLogsArguments& arguments);
 
 }  // namespace wayfix::cli

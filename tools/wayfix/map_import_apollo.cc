@@ -1,10 +1,10 @@
-#include "wayfix/cli/map_import_apollo.h"
+#include "tools/wayfix/map_import_apollo.h"
 
-#include "wayfix/apollo_map/lossy_map.h"
-#include "wayfix/cli/map_summary.h"
-#include "wayfix/cli/progress.h"
-#include "wayfix/geo/zone_name.h"
-#include "wayfix/map/map_writer.h"
+#include "core/formats/apollo/lossy_map.h"
+#include "core/geo/zone_name.h"
+#include "core/mapping/map_writer.h"
+#include "tools/wayfix/output/map_summary.h"
+#include "tools/wayfix/output/progress.h"
 
 namespace wayfix::cli {
 

@@ -1,15 +1,15 @@
-#include "wayfix/cli/map_info.h"
+#include "tools/wayfix/map_info.h"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
-#include "wayfix/cli/progress.h"
-#include "wayfix/geo/angle.h"
-#include "wayfix/geo/zone_name.h"
-#include "wayfix/map/envelope.h"
-#include "wayfix/map/map.h"
+#include "core/geo/angle.h"
+#include "core/geo/zone_name.h"
+#include "core/map/envelope.h"
+#include "core/map/map.h"
+#include "tools/wayfix/output/progress.h"
 
 namespace wayfix::cli {
 namespace {

@@ -1,12 +1,12 @@
-#include "wayfix/cli/map_merge.h"
+#include "tools/wayfix/map_merge.h"
 
 #include <spdlog/spdlog.h>
 
-#include "wayfix/base/error.h"
-#include "wayfix/base/output_path.h"
-#include "wayfix/cli/map_summary.h"
-#include "wayfix/cli/progress.h"
-#include "wayfix/map/merge.h"
+#include "core/base/error.h"
+#include "core/base/output_path.h"
+#include "core/mapping/merge.h"
+#include "tools/wayfix/output/map_summary.h"
+#include "tools/wayfix/output/progress.h"
 
 namespace wayfix::cli {
 

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "wayfix/io/slice.h"
+#include "core/log/slice.h"
 
 namespace wayfix::cli {
 

@@ -1,12 +1,12 @@
-#include "wayfix/cli/map_render.h"
+#include "tools/wayfix/map_render.h"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 
-#include "wayfix/base/file.h"
-#include "wayfix/cli/progress.h"
-#include "wayfix/map/render.h"
+#include "core/base/file.h"
+#include "core/map/render.h"
+#include "tools/wayfix/output/progress.h"
 
 namespace wayfix::cli {
 

@@ -1,4 +1,4 @@
-#include "wayfix/cli/open_log.h"
+#include "tools/wayfix/open_log.h"
 
 #include <spdlog/spdlog.h>
 

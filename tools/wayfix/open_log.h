@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "wayfix/io/log_reader.h"
+#include "core/log/log_reader.h"
 
 namespace wayfix::cli {
 

@@ -1,15 +1,15 @@
-#include "wayfix/cli/play.h"
+#include "tools/wayfix/play.h"
 
 #include <algorithm>
 #include <chrono>
 #include <thread>
 
-#include "wayfix/cli/open_log.h"
-#include "wayfix/cli/progress.h"
-#include "wayfix/io/convert.h"
-#include "wayfix/io/log_writer.h"
-#include "wayfix/live/address.h"
-#include "wayfix/live/client.h"
+#include "core/geo/convert.h"
+#include "core/log/log_writer.h"
+#include "core/runtime/zmq/address.h"
+#include "core/runtime/zmq/client.h"
+#include "tools/wayfix/open_log.h"
+#include "tools/wayfix/output/progress.h"
 
 namespace wayfix::cli {
 namespace {

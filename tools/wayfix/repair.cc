@@ -1,9 +1,9 @@
-#include "wayfix/cli/repair.h"
+#include "tools/wayfix/repair.h"
 
-#include "wayfix/base/output_path.h"
-#include "wayfix/check/rewrite.h"
-#include "wayfix/cli/open_log.h"
-#include "wayfix/cli/progress.h"
+#include "core/base/output_path.h"
+#include "tools/check/rewrite.h"
+#include "tools/wayfix/open_log.h"
+#include "tools/wayfix/output/progress.h"
 
 namespace wayfix::cli {
 

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "wayfix/check/report.h"
+#include "tools/check/report.h"
 
 namespace wayfix::cli {
 

@@ -1,12 +1,12 @@
-#include "wayfix/cli/report.h"
+#include "tools/wayfix/report.h"
 
 #include <fmt/format.h>
 
-#include "wayfix/base/file.h"
-#include "wayfix/cli/compare.h"
-#include "wayfix/cli/progress.h"
-#include "wayfix/eval/run_format.h"
-#include "wayfix/report/page.h"
+#include "core/base/file.h"
+#include "tools/eval/run_format.h"
+#include "tools/report/page.h"
+#include "tools/wayfix/compare.h"
+#include "tools/wayfix/output/progress.h"
 
 namespace wayfix::cli {
 

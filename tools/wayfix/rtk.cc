@@ -1,4 +1,4 @@
-#include "wayfix/cli/rtk.h"
+#include "tools/wayfix/rtk.h"
 
 #include <fmt/format.h>
 #include <spdlog/spdlog.h>
@@ -7,11 +7,11 @@
 #include <map>
 #include <optional>
 
-#include "wayfix/base/file.h"
-#include "wayfix/cli/configuration.h"
-#include "wayfix/cli/progress.h"
-#include "wayfix/gnss_io/position_file.h"
-#include "wayfix/gnss_io/recording.h"
+#include "core/base/file.h"
+#include "core/formats/gnss/position_file.h"
+#include "core/formats/gnss/recording.h"
+#include "core/log/configuration.h"
+#include "tools/wayfix/output/progress.h"
 
 namespace wayfix::cli {
 namespace {

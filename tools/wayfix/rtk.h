@@ -2,8 +2,8 @@
 
 #include <string>
 
-#include "wayfix/cli/config.h"
-#include "wayfix/gnss_io/recording_files.h"
+#include "core/formats/gnss/recording_files.h"
+#include "core/log/config_sources.h"
 
 namespace wayfix::cli {
 
@@ -13,7 +13,7 @@ struct RtkArguments {
   /// Empty for none.
   std::string status;
   bool ecef = false;
-  ConfigArguments config;
+  ConfigSources config;
 };
 
 void RunRtk(const RtkArguments& arguments);

@@ -1,4 +1,4 @@
-#include "wayfix/cli/serve.h"
+#include "tools/wayfix/serve.h"
 
 #include <spdlog/spdlog.h>
 
@@ -7,15 +7,14 @@
 #include <ctime>
 #include <thread>
 
-#include "wayfix/cli/configuration.h"
-#include "wayfix/cli/open_matcher.h"
-#include "wayfix/cli/progress.h"
-#include "wayfix/fusion/health.h"
-#include "wayfix/fusion/lidar_input.h"
-#include "wayfix/io/convert.h"
-#include "wayfix/io/rig_file.h"
-#include "wayfix/live/keys.h"
-#include "wayfix/live/service.h"
+#include "core/fusion/health.h"
+#include "core/geo/convert.h"
+#include "core/log/configuration.h"
+#include "core/log/rig_file.h"
+#include "core/runtime/open_localizer.h"
+#include "core/runtime/zmq/keys.h"
+#include "core/runtime/zmq/service.h"
+#include "tools/wayfix/output/progress.h"
 
 namespace wayfix::cli {
 namespace {
@@ -90,23 +89,22 @@ void Serve(const ServeArguments& arguments) {
   v1::LiveSetup setup;
   setup.set_configuration(FormatConfiguration(configuration));
 
-  live::MapFaults faults;
-  std::unique_ptr<Matcher> matcher;
-  std::unique_ptr<live::GuardedMatcher> guarded;
-  if (!arguments.map.empty()) {
-    const std::optional<LidarRig> lidar = ToLidarRig(rig);
-    if (!lidar) throw Error("{}: the rig has no t_body_lidar; leave out --map", arguments.rig);
-    matcher = OpenMatcher(arguments.map, configuration.lidar, *lidar, arguments.backend);
-    matcher->SkipBadTiles([&faults](const std::string& cause) { faults.Add(cause); });
-    guarded = std::make_unique<live::GuardedMatcher>(*matcher, faults);
-    setup.set_backend(std::string(matcher->backend().name()));
+  if (!arguments.map.empty() && !rig.has_t_body_lidar()) {
+    throw Error("{}: the rig has no t_body_lidar; leave out --map", arguments.rig);
   }
-  Localizer localizer(configuration.fusion, rig, guarded.get(), std::nullopt, configuration.rtk);
+  std::optional<Geodetic> rough_position;
   if (!arguments.near.empty()) {
     setup.mutable_near()->set_latitude_deg(arguments.near[0]);
     setup.mutable_near()->set_longitude_deg(arguments.near[1]);
-    localizer.SetRoughPosition(FromProto(setup.near()));
+    rough_position = FromProto(setup.near());
   }
+  OpenLocalizer opened(rig, {.configuration = configuration,
+                             .map = arguments.map,
+                             .backend = arguments.backend,
+                             .tell = PrintNote,
+                             .rough_position = rough_position,
+                             .outlasts_map_faults = true});
+  setup.set_backend(opened.BackendName());
 
   // These two outlive the service, but no recording is made unless it can listen.
   std::unique_ptr<live::Recorder> recorder;
@@ -123,7 +121,7 @@ void Serve(const ServeArguments& arguments) {
       recorder = std::make_unique<live::Recorder>(error.what());
     }
   }
-  service.Start(pipeline.emplace(localizer, faults, recorder.get()));
+  service.Start(pipeline.emplace(opened.localizer(), opened.map_faults(), recorder.get()));
   spdlog::info("taking frames at {}, publishing at {}", options.addresses.frames,
                options.addresses.output);
 

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "wayfix/cli/config.h"
+#include "core/log/config_sources.h"
 
 namespace wayfix::cli {
 
@@ -13,7 +13,7 @@ struct ServeArguments {
   /// Empty, or a latitude and a longitude in degrees.
   std::vector<double> near;
   std::string backend = "auto";
-  ConfigArguments config;
+  ConfigSources config;
   /// Empty means the default socket.
   std::string frames;
   std::string output;

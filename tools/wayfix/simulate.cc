@@ -1,12 +1,12 @@
-#include "wayfix/cli/simulate.h"
+#include "tools/wayfix/simulate.h"
 
-#include "wayfix/base/error.h"
+#include "core/base/error.h"
 
 #ifdef WAYFIX_HAVE_SIMULATOR
-#include "wayfix/cli/progress.h"
-#include "wayfix/io/log_writer.h"
-#include "wayfix/sim/drive.h"
-#include "wayfix/sim/rinex_writer.h"
+#include "core/log/log_writer.h"
+#include "tools/sim/drive.h"
+#include "tools/sim/rinex_writer.h"
+#include "tools/wayfix/output/progress.h"
 #endif
 
 namespace wayfix::cli {

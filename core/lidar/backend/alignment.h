@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "wayfix/backend/sweep_cell.h"
+#include "core/lidar/backend/sweep_cell.h"
 
 // Forwards additive Lucas-Kanade with the sweep as the template (Wan et al., section IV-A), and its
 // extension to altitude. The heading step and the final refinement are both made of these steps.

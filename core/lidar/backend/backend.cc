@@ -1,4 +1,4 @@
-#include "wayfix/backend/backend.h"
+#include "core/lidar/backend/backend.h"
 
 #include <chrono>
 #include <utility>

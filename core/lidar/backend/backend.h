@@ -1,13 +1,13 @@
 #pragma once
 
 #include <array>
-#include <stdexcept>
 #include <string>
 #include <vector>
 
-#include "wayfix/backend/histogram_filter.h"
-#include "wayfix/backend/plan.h"
-#include "wayfix/backend/registration.h"
+#include "core/lidar/backend/device_error.h"
+#include "core/lidar/backend/histogram_filter.h"
+#include "core/lidar/backend/plan.h"
+#include "core/lidar/backend/registration.h"
 
 namespace wayfix {
 
@@ -23,12 +23,6 @@ using StageTimes = std::array<double, kStageNames.size()>;
 struct SearchGrids {
   std::vector<OffsetCosts> costs;
   std::vector<float> belief;
-};
-
-/// A back end's device has failed, or there is none. The back end is of no further use.
-class DeviceError : public std::runtime_error {
- public:
-  using std::runtime_error::runtime_error;
 };
 
 /// Registers sweeps against the map window. It keeps the histogram filter's belief between them.

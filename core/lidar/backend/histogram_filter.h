@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "wayfix/backend/ridges.h"
-#include "wayfix/backend/sweep_cell.h"
+#include "core/lidar/backend/ridges.h"
+#include "core/lidar/backend/sweep_cell.h"
 
 namespace wayfix {
 

@@ -1,4 +1,4 @@
-#include "wayfix/backend/host_backend.h"
+#include "core/lidar/backend/host_backend.h"
 
 namespace wayfix {
 

@@ -1,4 +1,4 @@
-#include "wayfix/backend/map_window.h"
+#include "core/lidar/backend/map_window.h"
 
 #include <algorithm>
 #include <cstdlib>

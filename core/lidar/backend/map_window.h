@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "wayfix/backend/window_layout.h"
+#include "core/lidar/backend/window_layout.h"
 
 namespace wayfix {
 

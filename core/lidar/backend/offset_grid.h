@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "wayfix/backend/registration.h"
+#include "core/lidar/backend/registration.h"
 
 // Arithmetic on grids with one value per offset of the search, in rows that run northward.
 //

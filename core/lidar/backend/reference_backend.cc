@@ -1,10 +1,10 @@
-#include "wayfix/backend/reference_backend.h"
+#include "core/lidar/backend/reference_backend.h"
 
 #include <algorithm>
 #include <unordered_map>
 
-#include "wayfix/backend/alignment.h"
-#include "wayfix/backend/host_backend.h"
+#include "core/lidar/backend/alignment.h"
+#include "core/lidar/backend/host_backend.h"
 
 namespace wayfix {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <cstdint>
 
-#include "wayfix/backend/window_layout.h"
-#include "wayfix/sweep/deskew.h"
+#include "core/lidar/backend/window_layout.h"
+#include "core/map/sweep/deskew.h"
 
 // What goes into a back end for one sweep, and what comes out. Both are plain data, to be copied
 // to and from a device as they are. Lengths are in the local frame of deskew.h.

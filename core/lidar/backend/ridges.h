@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "wayfix/backend/offset_grid.h"
+#include "core/lidar/backend/offset_grid.h"
 
 namespace wayfix {
 

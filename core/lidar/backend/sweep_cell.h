@@ -1,7 +1,7 @@
 #pragma once
 
-#include "wayfix/backend/plan.h"
-#include "wayfix/backend/registration.h"
+#include "core/lidar/backend/plan.h"
+#include "core/lidar/backend/registration.h"
 
 // The sweep as cells: the paper's online map z.
 

@@ -3,8 +3,8 @@
 #include <cmath>
 #include <cstdint>
 
-#include "wayfix/sweep/cell.h"
-#include "wayfix/sweep/host_device.h"
+#include "core/map/sweep/cell.h"
+#include "core/map/sweep/host_device.h"
 
 namespace wayfix {
 

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "wayfix/backend/texel.h"
+#include "core/lidar/backend/texel.h"
 
 // The map window is the 124 m square of map around the vehicle, at four levels of detail. Each
 // level halves the one before. Window coordinates count a level's cells east and north from the

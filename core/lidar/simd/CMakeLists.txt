@@ -1,7 +1,4 @@
-wayfix_add_module(simd
-  SOURCES align.cc cpu_backend.cc rasterize.cc score.cc score_sums.cc
-  PUBLIC wayfix::backend
-  PRIVATE PkgConfig::Highway)
+wayfix_add_module(simd PUBLIC wayfix_backend PRIVATE PkgConfig::Highway)
 # Highway includes each kernel's file again for every instruction set.
 set_target_properties(wayfix_simd PROPERTIES UNITY_BUILD OFF)
 # The kernels keep vectors in structs, which SVE forbids; NEON serves those CPUs. SSSE3 and the

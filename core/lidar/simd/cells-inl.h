@@ -9,7 +9,7 @@
 
 #include <hwy/highway.h>
 
-#include "wayfix/simd/kernels.h"
+#include "core/lidar/simd/kernels.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace wayfix::simd::HWY_NAMESPACE {

@@ -1,11 +1,11 @@
-#include "wayfix/simd/cpu_backend.h"
+#include "core/lidar/simd/cpu_backend.h"
 
 #include <algorithm>
 #include <numeric>
 #include <string_view>
 
-#include "wayfix/backend/host_backend.h"
-#include "wayfix/simd/kernels.h"
+#include "core/lidar/backend/host_backend.h"
+#include "core/lidar/simd/kernels.h"
 
 namespace wayfix {
 namespace {

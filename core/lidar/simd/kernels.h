@@ -3,8 +3,8 @@
 #include <cstdint>
 #include <vector>
 
-#include "wayfix/backend/alignment.h"
-#include "wayfix/simd/score_sums.h"
+#include "core/lidar/backend/alignment.h"
+#include "core/lidar/simd/score_sums.h"
 
 // The vector kernels of the cpu back end. Each mirrors a scalar function of the backend module.
 

@@ -5,11 +5,11 @@
 #include <array>
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "wayfix/simd/rasterize.cc"
+#define HWY_TARGET_INCLUDE "core/lidar/simd/rasterize.cc"
 #include <hwy/cache_control.h>
 #include <hwy/foreach_target.h>
 
-#include "wayfix/simd/cells-inl.h"
+#include "core/lidar/simd/cells-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace wayfix::simd::HWY_NAMESPACE {

@@ -5,10 +5,10 @@
 #include <array>
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "wayfix/simd/score.cc"
+#define HWY_TARGET_INCLUDE "core/lidar/simd/score.cc"
 #include <hwy/foreach_target.h>
 
-#include "wayfix/simd/cells-inl.h"
+#include "core/lidar/simd/cells-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace wayfix::simd::HWY_NAMESPACE {

@@ -1,4 +1,4 @@
-#include "wayfix/simd/score_sums.h"
+#include "core/lidar/simd/score_sums.h"
 
 #include <algorithm>
 #include <functional>

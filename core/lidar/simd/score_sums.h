@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "wayfix/backend/histogram_filter.h"
+#include "core/lidar/backend/histogram_filter.h"
 
 namespace wayfix::simd {
 

@@ -2,9 +2,9 @@
 
 #include <cmath>
 
-#include "wayfix/sweep/cell.h"
-#include "wayfix/sweep/host_device.h"
-#include "wayfix/sweep/sweep_view.h"
+#include "core/map/sweep/cell.h"
+#include "core/map/sweep/host_device.h"
+#include "core/map/sweep/sweep_view.h"
 
 namespace wayfix {
 

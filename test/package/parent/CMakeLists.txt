@@ -12,3 +12,5 @@ FetchContent_MakeAvailable(wayfix)
 
 add_executable(localize_log ${wayfix_SOURCE_DIR}/examples/localize_log.cc)
 target_link_libraries(localize_log PRIVATE wayfix::wayfix)
+
+add_subdirectory(../first_release first_release)

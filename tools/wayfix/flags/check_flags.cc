@@ -1,10 +1,10 @@
 #include <memory>
 
-#include "wayfix/base/error.h"
-#include "wayfix/check/repair_options.h"
-#include "wayfix/cli/check.h"
-#include "wayfix/cli/flags/flags.h"
-#include "wayfix/cli/repair.h"
+#include "core/base/error.h"
+#include "tools/check/repair_options.h"
+#include "tools/wayfix/check.h"
+#include "tools/wayfix/flags.h"
+#include "tools/wayfix/repair.h"
 
 namespace wayfix::cli {
 namespace {

@@ -1,9 +1,9 @@
 #include <memory>
 
-#include "wayfix/cli/flags/flags.h"
-#include "wayfix/cli/flags/shared_flags.h"
-#include "wayfix/cli/import_gnss.h"
-#include "wayfix/cli/rtk.h"
+#include "tools/wayfix/flags.h"
+#include "tools/wayfix/flags/shared_flags.h"
+#include "tools/wayfix/import_gnss.h"
+#include "tools/wayfix/rtk.h"
 
 namespace wayfix::cli {
 namespace {

@@ -2,12 +2,12 @@
 #include <cmath>
 #include <memory>
 
-#include "wayfix/base/error.h"
-#include "wayfix/base/text.h"
-#include "wayfix/cli/flags/flags.h"
-#include "wayfix/cli/import_csv.h"
-#include "wayfix/cli/import_kitti.h"
-#include "wayfix/cli/import_recording.h"
+#include "core/base/error.h"
+#include "core/base/text.h"
+#include "tools/wayfix/flags.h"
+#include "tools/wayfix/import_csv.h"
+#include "tools/wayfix/import_kitti.h"
+#include "tools/wayfix/import_recording.h"
 
 namespace wayfix::cli {
 namespace {

@@ -1,11 +1,11 @@
 #include <memory>
 
-#include "wayfix/cli/export_foxglove.h"
-#include "wayfix/cli/flags/flags.h"
-#include "wayfix/cli/flags/shared_flags.h"
-#include "wayfix/cli/keygen.h"
-#include "wayfix/cli/play.h"
-#include "wayfix/cli/serve.h"
+#include "tools/wayfix/export_foxglove.h"
+#include "tools/wayfix/flags.h"
+#include "tools/wayfix/flags/shared_flags.h"
+#include "tools/wayfix/keygen.h"
+#include "tools/wayfix/play.h"
+#include "tools/wayfix/serve.h"
 
 namespace wayfix::cli {
 namespace {

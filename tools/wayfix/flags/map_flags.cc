@@ -1,14 +1,14 @@
 #include <memory>
 
-#include "wayfix/backend/window_layout.h"
-#include "wayfix/cli/bench.h"
-#include "wayfix/cli/flags/flags.h"
-#include "wayfix/cli/flags/shared_flags.h"
-#include "wayfix/cli/map_build.h"
-#include "wayfix/cli/map_import_apollo.h"
-#include "wayfix/cli/map_info.h"
-#include "wayfix/cli/map_merge.h"
-#include "wayfix/cli/map_render.h"
+#include "core/lidar/backend/window_layout.h"
+#include "tools/wayfix/bench.h"
+#include "tools/wayfix/flags.h"
+#include "tools/wayfix/flags/shared_flags.h"
+#include "tools/wayfix/map_build.h"
+#include "tools/wayfix/map_import_apollo.h"
+#include "tools/wayfix/map_info.h"
+#include "tools/wayfix/map_merge.h"
+#include "tools/wayfix/map_render.h"
 
 namespace wayfix::cli {
 namespace {
@@ -21,7 +21,7 @@ void AddMapOutput(CLI::App& command, std::string& map) {
   command.add_option("-o,--output", map, "The folder to write the map to")->required();
 }
 
-void AddSurveyOptions(CLI::App& command, SurveyArguments& arguments) {
+void AddSurveyOptions(CLI::App& command, MapLogsArguments& arguments) {
   command.add_option("LOG", arguments.logs, "Logs with sweeps and reference poses")->required();
   AddSweepsOption(command, arguments.sweeps);
   AddConfigOptions(command, arguments.config);
@@ -38,7 +38,7 @@ void AddMapBuild(CLI::App& map) {
 }
 
 void AddMapVerify(CLI::App& map) {
-  const auto arguments = std::make_shared<SurveyArguments>();
+  const auto arguments = std::make_shared<MapLogsArguments>();
   CLI::App& command =
       *map.add_subcommand("verify", "Measure how well logs' poses agree with a map");
   command.add_option("MAP", arguments->map, "The map's folder")->required();

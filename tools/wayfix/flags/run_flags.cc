@@ -1,11 +1,12 @@
 #include <algorithm>
 #include <memory>
 
-#include "wayfix/cli/eval.h"
-#include "wayfix/cli/flags/flags.h"
-#include "wayfix/cli/flags/shared_flags.h"
-#include "wayfix/cli/localize.h"
-#include "wayfix/cli/report.h"
+#include "tools/wayfix/config.h"
+#include "tools/wayfix/eval.h"
+#include "tools/wayfix/flags.h"
+#include "tools/wayfix/flags/shared_flags.h"
+#include "tools/wayfix/localize.h"
+#include "tools/wayfix/report.h"
 
 namespace wayfix::cli {
 namespace {
@@ -76,7 +77,7 @@ void AddReport(CLI::App& app) {
 }
 
 void AddConfig(CLI::App& app) {
-  const auto arguments = std::make_shared<ConfigArguments>();
+  const auto arguments = std::make_shared<ConfigSources>();
   CLI::App& command = *app.add_subcommand("config", "Print every setting with its value");
   AddConfigOptions(command, *arguments);
   command.callback([arguments] { PrintConfiguration(*arguments); });

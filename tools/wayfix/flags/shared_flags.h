@@ -5,15 +5,15 @@
 #include <string>
 #include <vector>
 
-#include "wayfix/base/error.h"
-#include "wayfix/cli/config.h"
-#include "wayfix/io/slice.h"
+#include "core/base/error.h"
+#include "core/log/config_sources.h"
+#include "core/log/slice.h"
 
 // Options that several commands have.
 
 namespace wayfix::cli {
 
-inline void AddConfigOptions(CLI::App& command, ConfigArguments& arguments) {
+inline void AddConfigOptions(CLI::App& command, ConfigSources& arguments) {
   command.add_option("--config", arguments.file, "Settings, as `wayfix config` prints them")
       ->type_name("FILE");
   command.add_option("--set", arguments.assignments, "One setting; may be given many times")

@@ -1,7 +1,7 @@
 #include <memory>
 
-#include "wayfix/cli/flags/flags.h"
-#include "wayfix/cli/simulate.h"
+#include "tools/wayfix/flags.h"
+#include "tools/wayfix/simulate.h"
 
 namespace wayfix::cli {
 

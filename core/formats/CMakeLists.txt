@@ -1,0 +1,1 @@
+wayfix_add_subdirectories()

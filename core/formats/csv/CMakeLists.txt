@@ -1,0 +1,1 @@
+wayfix_add_module(csv PUBLIC wayfix_geo PRIVATE wayfix_gnss ZLIB::ZLIB)

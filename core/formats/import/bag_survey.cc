@@ -1,0 +1,106 @@
+#include "core/formats/import/bag_survey.h"
+
+#include "core/base/error.h"
+
+namespace wayfix::importer {
+namespace {
+
+/// Some seconds of an IMU, in which a bump or a turn does not count.
+constexpr size_t kImuSamplesWanted = 400;
+constexpr size_t kOthersWanted = 20;
+
+TransformTree ReadTransforms(const ros::Bag& bag, const BagSource& source) {
+  // ROS 1's older publishers of static transforms repeat them on /tf, several times a second.
+  constexpr Duration kRepeatWindow = std::chrono::seconds(5);
+  TransformTree tree;
+  for (const GivenTransform& given : source.transforms) {
+    tree.Add({{.frame = given.parent}, given.child, given.translation_m, given.rotation_xyzw},
+             TransformTree::Origin::kUser);
+  }
+  bag.Read(TransformTopics(bag, true), [&](const ros::Message& message) {
+    for (const ros::PoseMessage& transform : ros::ParseTransforms(message)) {
+      tree.Add(transform, TransformTree::Origin::kStaticTopic);
+    }
+    return true;
+  });
+  std::optional<Time> start;
+  bag.Read(TransformTopics(bag, false), [&](const ros::Message& message) {
+    for (const ros::PoseMessage& transform : ros::ParseTransforms(message)) {
+      tree.Add(transform, TransformTree::Origin::kMovingTopic);
+    }
+    if (!start) start = message.time;
+    return message.time - *start < kRepeatWindow;
+  });
+  return tree;
+}
+
+/// Notes each message's frame and times, while `look` asks for more.
+TopicSurvey SurveyTopic(const ros::Bag& bag, const ros::Topic* topic,
+                        const std::function<bool(const ros::Message&)>& look) {
+  TopicSurvey survey;
+  if (topic == nullptr) return survey;
+  bag.Read({topic}, [&](const ros::Message& message) {
+    const ros::Header header = ros::ParseHeader(message);
+    survey.frame = ros::KindOf(*topic) == ros::Kind::kPose ? ros::ParsePose(message).child_frame
+                                                           : header.frame;
+    survey.stamps.push_back(header.stamp);
+    survey.recorded.push_back(message.time);
+    return look(message);
+  });
+  return survey;
+}
+
+}  // namespace
+
+std::vector<const ros::Topic*> TransformTopics(const ros::Bag& bag, bool is_static) {
+  std::vector<const ros::Topic*> topics;
+  for (const ros::Topic& topic : bag.topics()) {
+    if (ros::KindOf(topic) == ros::Kind::kTransforms &&
+        topic.name.ends_with("_static") == is_static) {
+      topics.push_back(&topic);
+    }
+  }
+  return topics;
+}
+
+BagSurvey SurveyBag(const ros::Bag& bag, const ChosenTopics& chosen, const BagSource& source,
+                    Remarks& remarks) {
+  BagSurvey survey{.transforms = ReadTransforms(bag, source)};
+  cloud::DialectLearner learner(source.clouds);
+  survey.topics[kLidar] = SurveyTopic(bag, chosen[kLidar], [&](const ros::Message& message) {
+    const ros::CloudMessage parsed = ros::ParseCloud(message);
+    learner.Add(cloud::ReadPoints(parsed.cloud, source.clouds.intensity_field),
+                parsed.header.stamp);
+    return learner.clouds() < cloud::DialectLearner::kCloudsWanted;
+  });
+  try {
+    if (chosen[kLidar] != nullptr) survey.dialect = learner.Finish(remarks);
+  } catch (const Error& error) {
+    throw Error("{}: {}: {}", bag.name(), chosen[kLidar]->name, error.what());
+  }
+  survey.topics[kImu] = SurveyTopic(bag, chosen[kImu], [&](const ros::Message& message) {
+    survey.imu_samples.push_back(ros::ParseImu(message));
+    return survey.imu_samples.size() < kImuSamplesWanted;
+  });
+  // A receiver's stamps may be anything until it has a fix.
+  size_t fixes = 0;
+  survey.topics[kFix] = SurveyTopic(bag, chosen[kFix], [&](const ros::Message& message) {
+    if (ros::ParseFix(message).status != ros::FixMessage::kNoFix) ++fixes;
+    return fixes < kOthersWanted;
+  });
+  if (chosen[kFix] != nullptr && fixes == 0) {
+    throw Error("{}: {}: the receiver never has a fix; to go without it, give --fix-topic none",
+                bag.name(), chosen[kFix]->name);
+  }
+  TopicSurvey& fix = survey.topics[kFix];
+  if (fix.stamps.size() > fixes) {
+    fix.stamps.erase(fix.stamps.begin(), fix.stamps.end() - fixes);
+    fix.recorded.erase(fix.recorded.begin(), fix.recorded.end() - fixes);
+  }
+  survey.topics[kPose] = SurveyTopic(
+      bag, chosen[kPose],
+      [poses = size_t{0}](const ros::Message&) mutable { return ++poses < kOthersWanted; });
+  return survey;
+}
+
+}  // namespace wayfix::importer

@@ -1,0 +1,66 @@
+#include "core/formats/import/world_frame.h"
+
+#include <GeographicLib/MGRS.hpp>
+
+#include "core/base/error.h"
+#include "core/geo/angle.h"
+#include "core/geo/zone_name.h"
+
+namespace wayfix::importer {
+
+std::optional<WorldFrame> WorldFrame::Stated(const WorldOptions& options) {
+  Eigen::Vector3d offset_m(options.offset_m.data());
+  if (!options.utm_zone.empty()) {
+    return WorldFrame(ParseZoneName(options.utm_zone), offset_m, options.true_north);
+  }
+  if (!options.mgrs.empty()) {
+    int zone = 0;
+    int precision = -1;
+    bool north = true;
+    Eigen::Vector3d corner_m = Eigen::Vector3d::Zero();
+    try {
+      GeographicLib::MGRS::Reverse(options.mgrs, zone, north, corner_m.x(), corner_m.y(), precision,
+                                   /*centerp=*/false);
+    } catch (const GeographicLib::GeographicErr& error) {
+      throw Error("--mgrs {}: {}", options.mgrs, error.what());
+    }
+    if (precision < 0) throw Error("--mgrs {}: name a 100 km square, such as 54SUE", options.mgrs);
+    return WorldFrame(Grid(zone, north), corner_m + offset_m, options.true_north);
+  }
+  if (options.origin.empty()) return std::nullopt;
+  const std::vector<double>& origin = options.origin;
+  const bool is_place =
+      std::abs(origin.at(0)) <= 90 && std::abs(origin.at(1)) <= 360 && std::abs(origin.at(2)) < 1e4;
+  if (!is_place) throw Error("--origin is no latitude, longitude and height, in that order");
+  return WorldFrame({Radians(origin[0]), Radians(origin[1]), origin[2]},
+                    Eigen::Isometry3d::Identity());
+}
+
+Pose WorldFrame::Place(const LocalPose& local) const {
+  constexpr double kMaxHeightM = 2e4;
+  constexpr double kMaxFromOriginM = 1.5e5;
+  // A zone is 668 km wide at most, and may be carried on some way past its edges.
+  constexpr double kMaxFromMeridianM = 4.2e5;
+  const Eigen::Vector3d position_m = T_enu_local_ * local.position_m;
+  const Eigen::Quaterniond rotation = Eigen::Quaterniond(T_enu_local_.linear()) * local.rotation;
+  const bool is_near = grid_ ? std::abs(position_m.x() - 5e5) < kMaxFromMeridianM &&
+                                   std::abs(position_m.y() - 4.5e6) < 6.5e6
+                             : position_m.norm() < kMaxFromOriginM;
+  if (!is_near || std::abs(position_m.z()) > kMaxHeightM) {
+    throw Error("a pose at {:.0f}, {:.0f}, {:.0f} is {}", position_m.x(), position_m.y(),
+                position_m.z(),
+                grid_ ? "in no UTM zone; for poses in a local frame give --origin, --grid-offset "
+                        "or --align-to-fixes"
+                      : "too far from its origin; for poses in UTM give --utm-zone");
+  }
+  if (!grid_) {
+    const Geodetic place = Displace(origin_, position_m);
+    const Eigen::Matrix3d here_from_origin = EcefFromEnu(place).transpose() * EcefFromEnu(origin_);
+    return {place, (Eigen::Quaterniond(here_from_origin) * rotation).normalized()};
+  }
+  const Geodetic place = grid_->Unproject(position_m.head<2>(), position_m.z());
+  const double convergence_rad = true_north_ ? 0 : grid_->Project(place).convergence_rad;
+  return {place, Eigen::AngleAxisd(-convergence_rad, Eigen::Vector3d::UnitZ()) * rotation};
+}
+
+}  // namespace wayfix::importer

@@ -1,0 +1,1 @@
+wayfix_add_module(kitti COLD PUBLIC wayfix_geo)

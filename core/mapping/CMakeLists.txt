@@ -1,0 +1,1 @@
+wayfix_add_module(mapping PUBLIC wayfix_fusion wayfix_log PRIVATE wayfix_simd)

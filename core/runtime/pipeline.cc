@@ -1,0 +1,203 @@
+#include "core/runtime/pipeline.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace wayfix::live {
+namespace {
+
+void AdvanceThrough(const std::vector<Packet>& packets, Predictor& predictor) {
+  for (const Packet& packet : packets) {
+    if (packet.kind == v1::Frame::kImu) predictor.Advance(Parse(packet).imu());
+  }
+}
+
+/// A place that a search has found can be borne out only by the sweeps right after it.
+bool CallsForNextSweep(const std::optional<SweepReport>& report) {
+  if (!report) return false;
+  const MatchStatus status = report->match.status;
+  return report->followed || (report->searched && (status == MatchStatus::kMatched ||
+                                                   status == MatchStatus::kAmbiguous));
+}
+
+}  // namespace
+
+Pipeline::Pipeline(Localizer& localizer, const MapFaults& faults, Recorder* recorder,
+                   const BacklogLimits& limits)
+    : filter_one_(localizer.MakePredictor()),
+      recorder_(recorder),
+      backlog_(limits),
+      localizer_(localizer),
+      faults_(faults),
+      thread_([this] { RunFilterTwo(); }) {}
+
+Pipeline::~Pipeline() {
+  stopping_ = true;
+  doorbell_.Ring();
+  thread_.join();
+}
+
+void Pipeline::Take(SharedBytes message, const Publish& publish) {
+  const std::optional<v1::Frame::ContentCase> kind = KindOf(message.view);
+  if (!kind) {
+    ++garbage_;
+    return;
+  }
+  Packet packet{++frames_, *kind, std::move(message)};
+  std::optional<v1::Estimate> estimate;
+  if (kind == v1::Frame::kImu) {
+    TryExchange();
+    ++imu_samples_;
+    estimate = filter_one_.Take(Parse(packet).imu());
+  }
+  if (estimate) {
+    publish(*estimate);
+    ++estimates_;
+  }
+  if (recorder_ != nullptr) {
+    recorder_->Add(packet);
+    if (estimate) recorder_->Add(*std::move(estimate));
+  }
+  outbox_.push_back(std::move(packet));
+
+  // Waking a thread costs more than a sample does, so samples go to filter 2 in batches. A
+  // measurement goes at once, and so does the next sample, which releases it.
+  constexpr size_t kBatchFrames = 8;
+  const bool is_measurement = kind != v1::Frame::kImu && kind != v1::Frame::kWheelSpeed;
+  const bool releases = kind == v1::Frame::kImu && std::exchange(awaits_sample_, false);
+  awaits_sample_ |= is_measurement;
+  ++unannounced_frames_;
+  if (is_measurement || releases || unannounced_frames_ >= kBatchFrames) Exchange();
+}
+
+void Pipeline::Exchange() {
+  if (TryExchange() && std::exchange(unannounced_frames_, 0) > 0) doorbell_.Ring();
+}
+
+bool Pipeline::TryExchange() {
+  // Memory must have a bound even if the other thread is frozen with the lock, which it holds for
+  // microseconds. This is over a second of frames.
+  constexpr size_t kMaxOutbox = 256;
+  std::unique_lock lock(mutex_, std::try_to_lock);
+  if (!lock && outbox_.size() < kMaxOutbox) return false;
+  if (!lock) lock.lock();
+  if (failure_) std::rethrow_exception(failure_);
+  for (const Packet& packet : outbox_) backlog_.Push(packet);
+  const std::unique_ptr<Handover> handover = std::move(handover_);
+  const std::vector<uint64_t> dropped = backlog_.TakeDropped();
+  losses_ = backlog_.losses();
+  lock.unlock();
+
+  v1::LiveStep step;
+  for (const uint64_t number : dropped) step.add_skipped_frames(number);
+  // If the backlog has since lost frames, the state may have missed samples on its way forward.
+  if (handover && handover->after_frame > losses_.last_frame) {
+    Adopt(*handover);
+    step.set_handover_after_frame(handover->after_frame);
+  }
+  outbox_.clear();
+  if (recorder_ == nullptr) return true;
+  if (!dropped.empty() || step.handover_after_frame() != 0) recorder_->Add(std::move(step));
+  recorder_->Post();
+  return true;
+}
+
+void Pipeline::Adopt(Handover& handover) {
+  AdvanceThrough(outbox_, handover.predictor);
+  filter_one_.Adopt(std::move(handover.predictor));
+  adopted_after_frame_ = handover.after_frame;
+  adopted_counts_ = std::move(handover.counts);
+  adopted_faults_ = std::move(handover.faults);
+}
+
+void Pipeline::Describe(v1::Health& health) const {
+  health.set_imu_samples(imu_samples_);
+  health.set_estimates(estimates_);
+  health.set_garbage_messages(garbage_);
+  health.set_dropped_sweeps(losses_.sweeps);
+  health.set_skipped_frames(losses_.frames);
+  health.set_waiting_frames(frames_ - adopted_after_frame_);
+  for (const auto& [sensor, outcomes] : adopted_counts_.frames) {
+    for (const auto& [outcome, count] : outcomes) {
+      v1::Health::Count& entry = *health.add_outcomes();
+      entry.set_sensor(Name(sensor));
+      entry.set_outcome(Name(outcome));
+      entry.set_frames(count);
+    }
+  }
+  health.set_restarts(adopted_counts_.restarts);
+  health.set_map_faults(adopted_faults_.count);
+  health.set_map_fault(adopted_faults_.latest);
+  if (recorder_ == nullptr) return;
+  health.set_recording_fault(recorder_->fault());
+  health.set_recording(health.recording_fault().empty() ? v1::Health::WRITING : v1::Health::FAILED);
+}
+
+void Pipeline::RunFilterTwo() {
+  try {
+    while (!stopping_) {
+      if (const std::optional<Packet> packet = NextOrHandOver()) Fuse(*packet);
+    }
+  } catch (...) {
+    const std::scoped_lock lock(mutex_);
+    failure_ = std::current_exception();
+  }
+}
+
+std::optional<Packet> Pipeline::NextOrHandOver() {
+  // A handover costs a step for each waiting sample, so in a long backlog they must be rare, or
+  // filter 2 would never catch up.
+  constexpr size_t kFramesBetweenHandovers = 64;
+  std::unique_lock lock(mutex_);
+  const size_t waiting = backlog_.size();
+  const size_t due_after =
+      backlog_.IsSweepNext() ? waiting / 2 : std::max(kFramesBetweenHandovers, waiting);
+  const bool is_due = waiting == 0 || frames_since_handover_ >= due_after;
+  const bool hands_over = is_due && frames_since_handover_ > 0;
+  if (waiting > 0 && !hands_over) {
+    sweeps_pushed_at_pop_ = backlog_.sweeps_pushed();
+    return backlog_.Pop();
+  }
+  lock.unlock();
+  if (hands_over) {
+    HandOver();
+  } else {
+    doorbell_.Wait();
+  }
+  return std::nullopt;
+}
+
+void Pipeline::Fuse(const Packet& packet) {
+  // After so many sweeps in a row a search has had its chance.
+  constexpr int kMaxFollowUps = 7;
+  const LocalizerOutput output = localizer_.Push(Parse(packet));
+  fused_frame_ = packet.number;
+  ++frames_since_handover_;
+  if (packet.kind != v1::Frame::kSweep) return;
+
+  follow_ups_ =
+      CallsForNextSweep(output.sweep) && follow_ups_ < kMaxFollowUps ? follow_ups_ + 1 : 0;
+  const std::scoped_lock lock(mutex_);
+  // Sweeps pile up only if more than one comes while one is matched.
+  const bool overloaded = backlog_.sweeps_pushed() - sweeps_pushed_at_pop_ > 1;
+  if (overloaded && follow_ups_ == 0) backlog_.KeepOnlyNewestSweep();
+}
+
+void Pipeline::HandOver() {
+  frames_since_handover_ = 0;
+  auto handover = std::make_unique<Handover>(
+      Handover{fused_frame_, localizer_.MakePredictor(), localizer_.counts(), faults_});
+  for (uint64_t reached = fused_frame_; !stopping_;) {
+    std::unique_lock lock(mutex_);
+    const std::vector<Packet> samples = backlog_.ImuSamplesAfter(reached);
+    if (samples.empty()) {
+      handover_.swap(handover);
+      return;
+    }
+    lock.unlock();
+    AdvanceThrough(samples, handover->predictor);
+    reached = samples.back().number;
+  }
+}
+
+}  // namespace wayfix::live

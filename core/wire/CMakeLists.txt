@@ -1,1 +1,0 @@
-wayfix_add_module(wire SOURCES parse.cc PUBLIC wayfix::base protobuf::libprotobuf)

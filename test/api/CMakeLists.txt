@@ -1,2 +1,0 @@
-# Links the shared library as a user does, and so sees only what it exports.
-wayfix_add_test(api SOURCES api_test.cc LINK wayfix::wayfix)

@@ -1,0 +1,1 @@
+wayfix_add_test(base LINK wayfix_base)

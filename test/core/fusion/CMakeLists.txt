@@ -1,0 +1,1 @@
+wayfix_add_test(fusion SOURCES ../gnss/simulated_sky.cc LINK wayfix_import wayfix_scenario)

@@ -1,0 +1,1 @@
+wayfix_add_test(geo LINK wayfix_geo)

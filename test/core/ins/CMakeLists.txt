@@ -1,0 +1,1 @@
+wayfix_add_test(ins LINK wayfix_scenario)

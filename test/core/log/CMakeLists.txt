@@ -1,0 +1,1 @@
+wayfix_add_test(log SOURCES derived_settings.cc LINK wayfix_log)

@@ -1,0 +1,1 @@
+wayfix_add_test(map LINK wayfix_street PNG::PNG)

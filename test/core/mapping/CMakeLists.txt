@@ -1,0 +1,1 @@
+wayfix_add_test(mapping LINK wayfix_street)

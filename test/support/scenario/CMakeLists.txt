@@ -1,0 +1,1 @@
+wayfix_add_module(scenario PUBLIC wayfix_fusion wayfix_log)

@@ -1,0 +1,1 @@
+wayfix_add_module(street PUBLIC wayfix_mapping wayfix_support)

@@ -1,0 +1,1 @@
+wayfix_add_test(eval LINK wayfix_eval)
