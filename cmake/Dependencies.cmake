@@ -16,6 +16,7 @@ if(WAYFIX_BUILD_PROGRAM)
   find_package(spdlog 1.9 REQUIRED)
   find_package(CLI11 2 REQUIRED)
   find_package(nlohmann_json 3.10 REQUIRED)
+  find_package(Ceres 2 REQUIRED)
   # For importing bags, PCD files and calibrations.
   find_package(BZip2 REQUIRED)
   pkg_check_modules(Lzf REQUIRED IMPORTED_TARGET liblzf)

@@ -9,6 +9,7 @@
 #include "cuda/histogram.cuh"
 #include "cuda/rasterize.cuh"
 #include "cuda/score.cuh"
+#include "cuda/structure.cuh"
 
 namespace wayfix {
 namespace gpu {
@@ -38,7 +39,8 @@ class CudaBackend : public Backend {
         rasterizer_(stream_.get()),
         aligner_(stream_.get()),
         scorer_(plan.search, stream_.get()),
-        histogram_(plan, stream_.get()) {
+        histogram_(plan, stream_.get()),
+        fitter_(stream_.get()) {
     // Plain launches first: they load the kernels, and show a GPU that cannot run them.
     RunEmptySweep();
     use_graph_ = use_graph;
@@ -58,7 +60,7 @@ class CudaBackend : public Backend {
   void Load(const SweepView& sweep, const Request& request, const window::View& map) final {
     const ProfilerRange range("wayfix: upload the sweep");
     if (sweep_.Reserve(sweep.size)) graph_.reset();  // The graph holds the buffer's address.
-    sweep_.Upload(sweep, request, stream_.get());
+    sweep_.Upload(sweep, structure_points(), request, stream_.get());
     map_.Update(map, stream_.get());
   }
 
@@ -77,6 +79,7 @@ class CudaBackend : public Backend {
 
   void ScoreOffsets() final { scorer_.Queue(sweep_.job(), rasterizer_.cells(), map_.texels()); }
   void UpdateHistogram() final { histogram_.Queue(sweep_.job(), scorer_.sums()); }
+  void FitStructure() final { fitter_.Queue(sweep_.job(), map_.columns(), plan().structure); }
   void Wait() final { Check(cudaStreamSynchronize(stream_.get()), "run the kernels"); }
 
   Registration Result() final {
@@ -94,6 +97,7 @@ class CudaBackend : public Backend {
   Aligner aligner_;
   Scorer scorer_;
   DeviceHistogram histogram_;
+  StructureFitter fitter_;
   PinnedArray<Registration> result_ = AllocatePinned<Registration>(1);
   bool use_graph_ = false;
   RunnableGraph graph_;

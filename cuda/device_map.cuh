@@ -35,11 +35,17 @@ struct PackedTexels {
 struct StagedBlock {
   window::BlockIndex index;
   uint16_t slots[TexelBlock::kSize];
+  SurfelColumn columns[Square(window::kBlockColumns)];
 };
 
 /// One CUDA block writes one block of the map into the window.
-__global__ void PlaceBlocks(const StagedBlock* blocks, uint32_t* window_words) {
+__global__ void PlaceBlocks(const StagedBlock* blocks, uint32_t* window_words,
+                            SurfelColumn* columns) {
   const StagedBlock& block = blocks[blockIdx.x];
+  if (const int column = threadIdx.x; column < Square(window::kBlockColumns)) {
+    columns[window::ColumnSlot(block.index, column % window::kBlockColumns,
+                               column / window::kBlockColumns)] = block.columns[column];
+  }
   for (int layer = 0; layer < window::kLayers; ++layer) {
     const int level = window::LevelOf(layer);
     const int side = window::kBlockSide >> level;
@@ -70,18 +76,24 @@ class DeviceMap {
       Gather(map, (*map.changed)[block], host_blocks_.get()[block]);
     }
     Copy(device_blocks_.get(), host_blocks_.get(), count, cudaMemcpyHostToDevice, stream_.get());
-    Launch(PlaceBlocks, count, 256, stream_.get(), device_blocks_.get(), words_.get());
+    Launch(PlaceBlocks, count, 256, stream_.get(), device_blocks_.get(), words_.get(),
+           columns_.get());
     Check(cudaEventRecord(updated_.get(), stream_.get()), "record an event");
     Check(cudaStreamWaitEvent(reader, updated_.get(), 0), "wait for the map window");
   }
 
   PackedTexels texels() const { return {words_.get()}; }
+  const SurfelColumn* columns() const { return columns_.get(); }
 
  private:
   static constexpr size_t kBlocks = size_t{window::kSideBlocks} * window::kSideBlocks;
 
   static void Gather(const window::View& map, window::BlockIndex index, StagedBlock& block) {
     block.index = index;
+    for (int row = 0; row < window::kBlockColumns; ++row) {
+      std::copy_n(map.columns + window::ColumnSlot(index, 0, row), window::kBlockColumns,
+                  block.columns + row * window::kBlockColumns);
+    }
     uint16_t* next = block.slots;
     for (int layer = 0; layer < window::kLayers; ++layer) {
       const int level = window::LevelOf(layer);
@@ -96,6 +108,8 @@ class DeviceMap {
   Stream stream_ = MakeStream();
   Event updated_ = MakeEvent();
   DeviceArray<uint32_t> words_ = AllocateZeros<uint32_t>(PackedTexels::kSize, stream_.get());
+  DeviceArray<SurfelColumn> columns_ =
+      AllocateZeros<SurfelColumn>(window::kColumnSlots, stream_.get());
   PinnedArray<StagedBlock> host_blocks_ = AllocatePinned<StagedBlock>(kBlocks);
   DeviceArray<StagedBlock> device_blocks_ = AllocateOnDevice<StagedBlock>(kBlocks);
 };

@@ -14,6 +14,8 @@ struct alignas(128) Job {
   Registration registration;  ///< Starts afresh with the upload; the kernels fill it in.
   uint32_t points;
   bool has_times;
+  int structure_points;
+  Float3 structure_points_m[StructureSettings::kMaxPoints];
 
   /// Arrays start at multiples of 128 bytes, so that a warp's load is one transaction.
   WAYFIX_HOST_DEVICE static size_t Stride(size_t count) { return (count + 31) / 32 * 32; }
@@ -45,9 +47,16 @@ class DeviceSweep {
   }
 
   /// The upload before must have finished.
-  void Upload(const SweepView& sweep, const Request& request, cudaStream_t stream) {
+  void Upload(const SweepView& sweep, const std::vector<Float3>& structure_points_m,
+              const Request& request, cudaStream_t stream) {
     const bool has_times = sweep.time_offset_s != nullptr;
-    Job& job = *new (host_.get()) Job{request, {}, static_cast<uint32_t>(sweep.size), has_times};
+    Job& job = *new (host_.get()) Job{request,
+                                      {},
+                                      static_cast<uint32_t>(sweep.size),
+                                      has_times,
+                                      static_cast<int>(structure_points_m.size()),
+                                      {}};
+    std::copy(structure_points_m.begin(), structure_points_m.end(), job.structure_points_m);
     std::copy_n(sweep.x_m, sweep.size, job.Array(0));
     std::copy_n(sweep.y_m, sweep.size, job.Array(1));
     std::copy_n(sweep.z_m, sweep.size, job.Array(2));

@@ -1,40 +1,17 @@
 #pragma once
 
-#include <cub/block/block_reduce.cuh>
-
 #include "core/lidar/backend/histogram_filter.h"
+#include "cuda/block_team.cuh"
 #include "cuda/score.cuh"
 
 namespace wayfix::gpu {
 
-constexpr int kHistogramThreads = 256;
-
-/// The team of offset_grid.h, as one CUDA block.
-struct BlockTeam {
-  __device__ static int rank() { return threadIdx.x; }
-  __device__ static int size() { return kHistogramThreads; }
-  __device__ static void Sync() { __syncthreads(); }
-
-  template <typename Value, typename Operation>
-  __device__ static Value Reduce(Value value, Operation operation) {
-    using BlockReduce = cub::BlockReduce<Value, kHistogramThreads>;
-    __shared__ typename BlockReduce::TempStorage storage;
-    __shared__ Value shared_total;
-    const Value total = BlockReduce(storage).Reduce(value, operation);
-    if (threadIdx.x == 0) shared_total = total;
-    __syncthreads();
-    const Value result = shared_total;
-    __syncthreads();
-    return result;
-  }
-};
-
 /// One block runs the histogram filter, so that the refinement can follow with no word from the
 /// host.
-__global__ void __launch_bounds__(kHistogramThreads, 1)
+__global__ void __launch_bounds__(kTeamThreads, 1)
     UpdateHistogram(const OffsetSums* sums, SearchSettings search, HistogramSettings settings,
                     OffsetCosts* costs, float* memory, Job* job) {
-  for (int index = threadIdx.x; index < Square(search.side); index += kHistogramThreads) {
+  for (int index = threadIdx.x; index < Square(search.side); index += kTeamThreads) {
     costs[index] = {IntensityUnit(search) * static_cast<float>(sums[index].intensity),
                     Square(search.relief_step_m) * static_cast<float>(sums[index].relief),
                     static_cast<float>(sums[index].overlap)};
@@ -56,7 +33,7 @@ class DeviceHistogram {
         memory_(AllocateZeros<float>(HistogramFilter<BlockTeam>::kGrids * offsets_, stream)) {}
 
   void Queue(Job* job, const OffsetSums* sums) {
-    Launch(UpdateHistogram, 1, kHistogramThreads, stream_, sums, search_, settings_, costs_.get(),
+    Launch(UpdateHistogram, 1, kTeamThreads, stream_, sums, search_, settings_, costs_.get(),
            memory_.get(), job);
   }
 

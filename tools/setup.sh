@@ -19,6 +19,7 @@ requirements=(
   "libspdlog-dev 1.9"
   "libcli11-dev 2"
   "nlohmann-json3-dev 3.10"
+  "libceres-dev 2"
   "libpng-dev"
   "libpugixml-dev 1.11"
   "zlib1g-dev"

@@ -13,7 +13,10 @@ LocalizerSetup SetupOf(const Options& options) {
   LocalizerSetup setup{.configuration = LoadConfiguration({options.config, options.settings}),
                        .map = options.map,
                        .backend = kBackendNames.at(static_cast<size_t>(options.backend))};
-  if (options.rough_position) setup.rough_position = FromProto(*options.rough_position);
+  if (options.rough_position) setup.hint.place = FromProto(*options.rough_position);
+  if (options.rough_xy_m) setup.hint.xy_m = Eigen::Vector2d(options.rough_xy_m->data());
+  setup.hint.height_m = options.rough_height_m;
+  if (options.rough_heading_deg) setup.hint.heading_rad = Radians(*options.rough_heading_deg);
   return setup;
 }
 

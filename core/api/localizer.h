@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <filesystem>
 #include <map>
@@ -29,6 +30,12 @@ struct Options {
   std::vector<std::string> settings;
   /// Where to search the map at start-up while there is no GNSS. The height is not used.
   std::optional<v1::Geodetic> rough_position;
+  /// The same as x and y in the map's own frame. A local map needs this.
+  std::optional<std::array<double, 2>> rough_xy_m = std::nullopt;
+  /// The IMU's height at the start, to a metre or so. It chooses among the levels of a place.
+  std::optional<double> rough_height_m = std::nullopt;
+  /// Clockwise from north, or from a local map's y axis, to 30 degrees.
+  std::optional<double> rough_heading_deg = std::nullopt;
 };
 
 /// Takes sensor frames in the order of their arrival, and gives an estimate for each IMU sample.

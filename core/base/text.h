@@ -25,4 +25,7 @@ std::string_view Trim(std::string_view text);
 /// The finite number that is the whole of `text` but for white space, whatever the locale.
 std::optional<double> ParseNumber(std::string_view text);
 
+/// As one word of a command that a user may paste.
+std::string QuotedForShell(const std::string& word);
+
 }  // namespace wayfix

@@ -1,10 +1,12 @@
 #include "core/fusion/delay_buffer.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "core/fusion/health.h"
 #include "core/geo/angle.h"
 #include "core/ins/corridor.h"
+#include "core/ins/earth_offset.h"
 #include "core/ins/strapdown.h"
 #include "core/ins/velocity_observation.h"
 
@@ -28,6 +30,23 @@ Outcome ToOutcome(ins::GateVerdict verdict) {
       break;
   }
   return Outcome::kOutlier;
+}
+
+/// Where the map's tie changes, its offset may have stepped.
+void AdoptMapDoubt(const MapDoubt& doubt, FusedState& state) {
+  // A smaller fall is left to the offset's slow drift.
+  constexpr double kFallRatio = 2;
+  const double sigma_m = doubt.earth_m;
+  if (kFallRatio * sigma_m < state.loosest_tie_m) {
+    ins::ForgetEarthOffset(state.filter);
+    state.loosest_tie_m = 0;
+  }
+  if (sigma_m > state.loosest_tie_m) {
+    ins::DoubtEarthOffset(sigma_m * sigma_m - state.loosest_tie_m * state.loosest_tie_m,
+                          ins::Held::kPlaceInMap, state.filter);
+    state.loosest_tie_m = sigma_m;
+  }
+  state.map_doubt = doubt;
 }
 
 /// Sorts after every measurement at `time`.
@@ -155,6 +174,13 @@ void DelayBuffer::Run(size_t index) {
         .disputed = IsDisputed(options_.gate, state),
         .lidar_vouches =
             ins::Vouches(options_.gate, state.gate.horizontal(ins::Aid::kLidar), after.time)};
+    const bool rests_on_fixes =
+        !witnesses.lidar_vouches &&
+        ins::Vouches(options_.gate, state.gate.horizontal(ins::Aid::kGnss), after.time);
+    ins::DriftEarthOffset(state.map_doubt.earth_m,
+                          state.filter.nav.velocity_enu_mps.norm() * digest.interval->length_s,
+                          rests_on_fixes ? ins::Held::kPlaceOnEarth : ins::Held::kPlaceInMap,
+                          state.filter);
     state.vehicle.Constrain(vehicle_model_, *digest.interval, digest.smooth, witnesses,
                             state.filter);
   }
@@ -168,8 +194,10 @@ Verdict DelayBuffer::Apply(const Measurement& measurement, const ins::ImuSample&
         ins::Observe(state.filter.nav, *pose), state.filter, options_.sweeps.blind_sigma_m,
         Radians(options_.sweeps.blind_axis_tolerance_deg));
     result = ApplyPosition(ins::Aid::kLidar, observation, state);
-    if (result->verdict != ins::GateVerdict::kOutlier)
+    if (result->verdict != ins::GateVerdict::kOutlier) {
       state.standing = StandingAfter(state.standing, measurement.provisional);
+      AdoptMapDoubt(measurement.map_doubt, state);
+    }
   } else if (const auto* wheel = std::get_if<WheelMeasurement>(&measurement.value)) {
     result = state.vehicle.TakeWheelSpeed(vehicle_model_, wheel->speed_mps, reading, state.filter);
   } else {
@@ -181,7 +209,9 @@ Verdict DelayBuffer::Apply(const Measurement& measurement, const ins::ImuSample&
 
 ins::GateResult DelayBuffer::ApplyPosition(ins::Aid aid, const ins::Observation& observation,
                                            FusedState& state) const {
-  const bool was_vague = HorizontalBound(state.filter) > options_.health.vague_bound_m;
+  const bool was_vague =
+      (aid == ins::Aid::kGnss ? BoundOfFixes(state.filter) : HorizontalBound(state.filter)) >
+      options_.health.vague_bound_m;
   const ins::GateResult result =
       state.gate.Apply(options_.gate, model_.imu, aid, observation, state.filter);
   const bool was_reset = result.verdict == ins::GateVerdict::kReset;
@@ -198,9 +228,10 @@ ins::GateResult DelayBuffer::ApplyFix(const Measurement& fix, const ins::ImuSamp
   const ins::NavState& nav = state.filter.nav;
   const ins::GateResult result = ApplyPosition(ins::Aid::kGnss, ins::Observe(nav, antenna), state);
   const Eigen::Matrix3d& noise_m2 = antenna.covariance_enu_m2;
+  // An offset that was learnt from a false place would bear that place out, so it does not count.
   if (result.verdict != ins::GateVerdict::kOutlier &&
-      ins::WorstSigma(noise_m2(0, 0), noise_m2(1, 1), noise_m2(0, 1)) <=
-          options_.gate.witness_sigma_m) {
+      std::hypot(ins::WorstSigma(noise_m2(0, 0), noise_m2(1, 1), noise_m2(0, 1)),
+                 state.map_doubt.earth_m) <= options_.gate.witness_sigma_m) {
     state.last_precise_fix = nav.time;
     state.standing = Standing::kProven;
   }

@@ -9,6 +9,7 @@
 #include "core/fusion/measurement.h"
 #include "core/fusion/options.h"
 #include "core/fusion/probation.h"
+#include "core/geo/grid.h"
 #include "core/ins/vehicle_aid.h"
 
 namespace wayfix {
@@ -24,6 +25,12 @@ struct FusedState {
   std::optional<Time> last_upset;
   std::optional<Time> last_precise_fix;
   Standing standing = Standing::kProven;
+  /// The map's, or else the UTM zone of the start.
+  std::optional<Grid> grid;
+  /// Where the last sweep was used, or else over the whole map.
+  MapDoubt map_doubt;
+  /// The doubt that the map's offset has been given since it was last forgotten.
+  double loosest_tie_m = 0;
 };
 
 /// The paper's two filters and their buffer (Wan et al., "Delay Handling"). Filter 1 takes each IMU

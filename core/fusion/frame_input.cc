@@ -102,15 +102,18 @@ std::optional<Measurement> ToMeasurement(const v1::WheelSpeed& wheel) {
 
 std::optional<Measurement> ToMeasurement(const v1::Sweep& sweep, const MatchResult& match,
                                          const SweepAidOptions& options) {
-  const ins::PoseMeasurement pose{.pose = match.pose,
-                                  .covariance = match.covariance,
-                                  .has_height = match.has_height,
-                                  .has_tilt = match.has_tilt,
-                                  .has_heading = match.has_heading,
-                                  .persistent_sigma_m = options.map_sigma_m};
+  const ins::PoseMeasurement pose{
+      .pose = match.pose,
+      .covariance = match.covariance,
+      .has_height = match.has_height,
+      .has_tilt = match.has_tilt,
+      .has_heading = match.has_heading,
+      .persistent_sigma_m = std::max<double>(options.map_sigma_m, match.map_doubt.blur_m)};
   if (!IsSound(pose.pose, pose)) return std::nullopt;
-  return Measurement{FromUnixNanoseconds(sweep.time_ns()),
-                     FromUnixNanoseconds(sweep.arrival_time_ns()), pose};
+  return Measurement{.time = FromUnixNanoseconds(sweep.time_ns()),
+                     .arrival = FromUnixNanoseconds(sweep.arrival_time_ns()),
+                     .value = pose,
+                     .map_doubt = match.map_doubt};
 }
 
 }  // namespace wayfix

@@ -6,6 +6,7 @@
 
 #include "core/fusion/search_pattern.h"
 #include "core/geo/convert.h"
+#include "core/ins/earth_offset.h"
 
 namespace wayfix {
 namespace {
@@ -78,7 +79,11 @@ Health Judge(const HealthOptions& options, const FusedState& state, const Testim
             "the measurements contradict the pose"};
   }
   if (!testimony.supported) return {v1::Estimate::DEGRADED, "coasting on the IMU alone"};
-  if (bound_m > options.good_bound_m) return {v1::Estimate::DEGRADED, "the position is uncertain"};
+  if (bound_m > options.good_bound_m) {
+    const bool is_blurred = kBoundSigmas * state.map_doubt.blur_m > options.good_bound_m / 2;
+    return {v1::Estimate::DEGRADED,
+            is_blurred ? "the map is blurred here" : "the position is uncertain"};
+  }
   if (IsSettling(options, state)) {
     return {v1::Estimate::DEGRADED, "waiting for measurements to bear out a new pose"};
   }
@@ -95,6 +100,18 @@ double HorizontalSigmaOf(const ins::ErrorMatrix& covariance) {
                          covariance(kEast, kNorth));
 }
 
+void SetPlace(const FusedState& state, v1::Estimate& estimate) {
+  const Geodetic& place = state.filter.nav.pose.position;
+  const Grid grid = state.grid ? *state.grid : Grid::Around(place);
+  const Eigen::Vector2d position_m = grid.Project(place).position_m;
+  estimate.set_x_m(position_m.x());
+  estimate.set_y_m(position_m.y());
+  estimate.set_z_m(place.height_m);
+  if (grid.is_local()) return;
+  *estimate.mutable_position() = ToProto(place);
+  *estimate.mutable_earth_offset_enu_m() = ToProto(state.filter.nav.earth_offset_enu_m);
+}
+
 }  // namespace
 
 double HorizontalSigma(const ins::FilterState& state) {
@@ -103,6 +120,10 @@ double HorizontalSigma(const ins::FilterState& state) {
 
 double HorizontalBound(const ins::FilterState& state) {
   return kBoundSigmas * HorizontalSigma(state);
+}
+
+double BoundOfFixes(const ins::FilterState& state) {
+  return kBoundSigmas * HorizontalSigmaOf(ins::OnEarth(ins::TotalCovariance(state)));
 }
 
 bool IsOnEarth(const ins::FilterState& state) {
@@ -139,25 +160,38 @@ v1::Estimate MakeEstimate(const FusionOptions& options, const FusedState& state)
   const ins::NavState& nav = state.filter.nav;
   if (state.standing == Standing::kOnProbationSinceStart)
     return MakeStartingEstimate(nav.time, kOnProbation);
-  const ins::ErrorMatrix covariance = ins::TotalCovariance(state.filter);
+  const ins::ErrorMatrix in_map = ins::TotalCovariance(state.filter);
+  ins::ErrorMatrix covariance = ins::OnEarth(in_map);
+  const Eigen::Vector3d& offset_m = nav.earth_offset_enu_m;
+  const double map_bound_m = kBoundSigmas * HorizontalSigmaOf(in_map);
+  const double earth_bound_m =
+      kBoundSigmas * HorizontalSigmaOf(covariance) + offset_m.head<2>().norm();
+  covariance.block<3, 3>(ins::kPosition, ins::kPosition) += offset_m * offset_m.transpose();
   const auto sigma = [&covariance](int index) { return std::sqrt(covariance(index, index)); };
-  const double bound_m = kBoundSigmas * HorizontalSigmaOf(covariance);
   const Testimony testimony = HearSensors(options.gate, state);
-  const Health health = Judge(options.health, state, testimony, bound_m, sigma(ins::kAttitude + 2));
+  const Health on_map =
+      Judge(options.health, state, testimony, map_bound_m, sigma(ins::kAttitude + 2));
+  const Health on_earth =
+      Judge(options.health, state, testimony, earth_bound_m, sigma(ins::kAttitude + 2));
 
   v1::Estimate estimate;
   estimate.set_time_ns(ToUnixNanoseconds(nav.time));
-  estimate.set_status(health.status);
-  estimate.set_reason(health.reason);
+  estimate.set_status(on_earth.status);
+  estimate.set_map_status(on_map.status);
+  estimate.set_reason(on_earth.status > on_map.status ? "the map is tied to the earth too loosely"
+                                                      : on_map.reason);
   // With no support the state has drifted further since the refusal, by up to its own bound.
   // A place on probation may be anywhere in the search that found it.
   const double disputed_m = std::max(testimony.disputed_m.value_or(0),
                                      state.standing != Standing::kProven
                                          ? 2 * SearchPattern::kReachRadii * options.search.radius_m
                                          : 0);
-  estimate.set_horizontal_bound_m(testimony.supported ? std::max(bound_m, disputed_m)
-                                                      : bound_m + disputed_m);
-  *estimate.mutable_position() = ToProto(nav.pose.position);
+  const auto widened_m = [&](double bound_m) {
+    return testimony.supported ? std::max(bound_m, disputed_m) : bound_m + disputed_m;
+  };
+  estimate.set_horizontal_bound_m(widened_m(earth_bound_m));
+  estimate.set_map_bound_m(widened_m(map_bound_m));
+  SetPlace(state, estimate);
   *estimate.mutable_q_enu_body() = ToProto(nav.pose.q_enu_body);
   *estimate.mutable_velocity_enu_mps() = ToProto(nav.velocity_enu_mps);
   *estimate.mutable_velocity_sigma_enu_mps() = ToProto(
@@ -183,6 +217,13 @@ v1::Estimate MakeStartingEstimate(Time time, const std::string& waiting_for) {
   estimate.set_status(v1::Estimate::STARTING);
   estimate.set_reason(waiting_for);
   return estimate;
+}
+
+Pose PoseOf(const v1::Estimate& estimate) {
+  return {estimate.has_position()
+              ? FromProto(estimate.position())
+              : Grid::Local().Unproject({estimate.x_m(), estimate.y_m()}, estimate.z_m()),
+          FromProto(estimate.q_enu_body())};
 }
 
 const char* Name(v1::Estimate::Status status) {

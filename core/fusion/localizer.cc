@@ -1,5 +1,6 @@
 #include "core/fusion/localizer.h"
 
+#include <cmath>
 #include <utility>
 
 #include "core/fusion/frame_input.h"
@@ -10,12 +11,26 @@
 #include "core/ins/strapdown.h"
 
 namespace wayfix {
+namespace {
+
+/// In a local frame nothing tells the latitude or north. So the IMU's biases must take up the
+/// earth's turn, which moves from axis to axis as the vehicle turns, and the true gravity.
+ins::ImuNoise NoiseIn(const MapFrame& map, ins::ImuNoise noise) {
+  if (!map.grid || !map.grid->is_local()) return noise;
+  noise.gyroscope_bias_sigma_radps = std::hypot(noise.gyroscope_bias_sigma_radps, 1.5e-4);
+  noise.gyroscope_bias_walk = std::hypot(noise.gyroscope_bias_walk, 2e-5);
+  noise.accelerometer_bias_sigma_mps2 = std::hypot(noise.accelerometer_bias_sigma_mps2, 0.04);
+  return noise;
+}
+
+}  // namespace
 
 Localizer::Localizer(const FusionOptions& options, v1::Rig rig, SweepMatcher* matcher,
                      std::optional<InitialState> initial, const gnss::RtkOptions& rtk)
     : options_(Validate(options, "fusion.")),
       rig_(std::move(rig)),
-      imu_noise_(ToImuNoise(rig_.imu())),
+      map_(matcher != nullptr ? matcher->frame() : MapFrame()),
+      imu_noise_(NoiseIn(map_, ToImuNoise(rig_.imu()))),
       matcher_(matcher),
       initial_(std::move(initial)),
       starter_(options_.start, imu_noise_),
@@ -25,6 +40,20 @@ Localizer::Localizer(const FusionOptions& options, v1::Rig rig, SweepMatcher* ma
       gnss_source_(options_.fixes.handover_s),
       imu_clock_(options_.delay.max_imu_gap_s) {
   CheckRig(rig_);
+}
+
+void Localizer::SetStartHint(StartHint hint) {
+  if (hint.place && HasLocalMap()) {
+    throw Error(
+        "the map has a local frame, with no latitude and longitude; give the start as x and y, as "
+        "--near-xy does");
+  }
+  const bool is_sound = hint.xy_m.value_or(Eigen::Vector2d::Zero()).norm() < 2e7 &&
+                        std::abs(hint.height_m.value_or(0)) < 2e4 &&
+                        std::isfinite(hint.heading_rad.value_or(0));
+  if (!is_sound) throw Error("the start's x, y, height or heading is out of range");
+  if (hint.xy_m && map_.grid) hint.place = map_.grid->Unproject(*hint.xy_m, 0);
+  map_starter_.SetHint(hint);
 }
 
 LocalizerOutput Localizer::Push(const v1::Frame& frame) {
@@ -42,7 +71,8 @@ LocalizerOutput Localizer::Push(const v1::Frame& frame) {
       break;
     case v1::Frame::kGnssFix:
       sensor = Sensor::kGnss;
-      outcome = Hold(ToMeasurement(frame.gnss_fix(), rig_, options_.fixes));
+      outcome = HasLocalMap() ? Outcome::kNotFused
+                              : Hold(ToMeasurement(frame.gnss_fix(), rig_, options_.fixes));
       break;
     case v1::Frame::kWheelSpeed:
       sensor = Sensor::kWheel;
@@ -50,7 +80,7 @@ LocalizerOutput Localizer::Push(const v1::Frame& frame) {
       break;
     case v1::Frame::kGnssRaw:
       sensor = Sensor::kGnssRaw;
-      outcome = TakeRawGnss(frame.gnss_raw(), output);
+      outcome = HasLocalMap() ? Outcome::kNotFused : TakeRawGnss(frame.gnss_raw(), output);
       break;
     case v1::Frame::CONTENT_NOT_SET:
       break;
@@ -96,8 +126,8 @@ std::optional<Outcome> Localizer::TakeImu(const v1::Imu& imu, LocalizerOutput& o
     map_starter_.AddImu(*sample);
     const std::optional<ins::FilterState> state = starter_.AddImu(*sample);
     if (state && !map_starter_.IsWorthWaitingFor(*state)) {
-      const FusedState first{.filter = *state, .start = sample->time, .last_upset = sample->time};
-      buffer_.emplace(options_, imu_noise_, first, *sample, FromProto(rig_.wheel_position_m()));
+      Start({.filter = *state, .start = sample->time, .last_upset = sample->time},
+            ins::Held::kPlaceOnEarth, *sample);
       tracker_.DoubtThePlace();
     }
   }
@@ -182,9 +212,16 @@ void Localizer::StartIfGiven(const ins::ImuSample& sample) {
     tracker_.BeginProbation();
     tracker_.DoubtThePlace();
   }
-  buffer_.emplace(options_, imu_noise_, first,
-                  ins::Interpolate(newest_sample_.value_or(sample), sample, given.time),
-                  FromProto(rig_.wheel_position_m()));
+  Start(first, map_starter_.found() ? ins::Held::kPlaceInMap : ins::Held::kPlaceOnEarth,
+        ins::Interpolate(newest_sample_.value_or(sample), sample, given.time));
+}
+
+void Localizer::Start(FusedState first, ins::Held held, const ins::ImuSample& sample) {
+  first.grid = map_.grid ? *map_.grid : Grid::Around(first.filter.nav.pose.position);
+  first.map_doubt = map_.typical_doubt;
+  first.loosest_tie_m = first.map_doubt.earth_m;
+  ins::DoubtEarthOffset(std::pow(first.map_doubt.earth_m, 2), held, first.filter);
+  buffer_.emplace(options_, imu_noise_, first, sample, FromProto(rig_.wheel_position_m()));
 }
 
 void Localizer::Discard(std::vector<Verdict>& verdicts) {
@@ -194,11 +231,14 @@ void Localizer::Discard(std::vector<Verdict>& verdicts) {
   }
   held_.clear();
   // After a start the vehicle may have left the rough position.
-  const std::optional<Geodetic> rough = buffer_ ? std::nullopt : map_starter_.given();
+  StartHint hint = buffer_ ? StartHint() : map_starter_.hint();
+  // In a local map no fix can tell where to start again.
+  if (buffer_ && HasLocalMap() && IsOnEarth(buffer_->newest().filter))
+    hint.place = buffer_->newest().filter.nav.pose.position;
   buffer_.reset();
   starter_ = MotionStarter(options_.start, imu_noise_);
   map_starter_ = MapStarter(options_.search);
-  if (rough) map_starter_.SetRoughPosition(*rough);
+  map_starter_.SetHint(hint);
   tracker_ = SweepTracker(options_);
   gnss_source_ = GnssSourceChooser(options_.fixes.handover_s);
 }

@@ -14,6 +14,7 @@
 #include "core/fusion/rtk_input.h"
 #include "core/fusion/start.h"
 #include "core/fusion/sweep_tracker.h"
+#include "core/ins/earth_offset.h"
 #include "wayfix/v1/estimate.pb.h"
 #include "wayfix/v1/frame.pb.h"
 
@@ -61,7 +62,9 @@ class Localizer {
             std::optional<InitialState> initial = std::nullopt, const gnss::RtkOptions& rtk = {});
 
   /// Where to search the map at start-up while there is no GNSS. The height is not used.
-  void SetRoughPosition(const Geodetic& position) { map_starter_.SetRoughPosition(position); }
+  void SetRoughPosition(const Geodetic& position) { SetStartHint({.place = position}); }
+  /// Throws an Error if the hint is senseless, or does not suit the map's frame.
+  void SetStartHint(StartHint hint);
 
   /// A bad frame is counted and dropped. Only an Error of the matcher's is passed on.
   LocalizerOutput Push(const v1::Frame& frame);
@@ -86,6 +89,9 @@ class Localizer {
   void Release(Time now, std::vector<Verdict>& verdicts);
   /// Nothing if the measurement went into the buffer.
   std::optional<Outcome> Deliver(const Measurement& measurement, Time now);
+  /// `held` says which place `first` knows: that in the map, or that on the earth.
+  void Start(FusedState first, ins::Held held, const ins::ImuSample& sample);
+  bool HasLocalMap() const { return map_.grid && map_.grid->is_local(); }
   void StartIfGiven(const ins::ImuSample& sample);
   void Discard(std::vector<Verdict>& verdicts);
   void Restart(std::vector<Verdict>& verdicts);
@@ -97,6 +103,7 @@ class Localizer {
 
   FusionOptions options_;
   v1::Rig rig_;
+  MapFrame map_;
   ins::ImuNoise imu_noise_;
   SweepMatcher* matcher_;
   std::optional<InitialState> initial_;

@@ -88,7 +88,9 @@ SweepPrior Localizer::PriorOf(const ins::FilterState& filter) const {
           .heading_sigma_rad = std::sqrt(filter.covariance(ins::kAttitude + 2, ins::kAttitude + 2)),
           .tracking = last_match && ToSeconds(state.time - *last_match) <= options_.gate.support_s,
           .confirmed_by_gnss = fixes.refusals == 0 && precise_fix &&
-                               ToSeconds(state.time - *precise_fix) <= options_.gate.support_s};
+                               ToSeconds(state.time - *precise_fix) <= options_.gate.support_s,
+          .height_sigma_m =
+              std::sqrt(ins::TotalCovariance(filter)(ins::kPosition + 2, ins::kPosition + 2))};
 }
 
 void Localizer::Count(const SweepReport& report) {

@@ -57,7 +57,7 @@ bool MapStarter::IsDue(Time time) const {
 /// chance the vehicle may have moved on, and the two take turns.
 bool MapStarter::UsesGiven() const {
   const int burst = searches_ / kSearchesPerBurst;
-  return given_ && (!fix_ || burst < kBurstsOnGivenPosition || burst % 2 == 0);
+  return hint_.place && (!fix_ || burst < kBurstsOnGivenPosition || burst % 2 == 0);
 }
 
 bool MapStarter::FollowsSighting(Time time) const {
@@ -79,7 +79,7 @@ Motion MapStarter::Guess(bool from_sighting) const {
   Motion guess{.angular_rate_body_radps = samples_.back().angular_rate_radps};
   const bool use_given = UsesGiven();
   guess.pose.position =
-      use_given ? *given_ : std::get<ins::AntennaMeasurement>(fix_->value).position;
+      use_given ? *hint_.place : std::get<ins::AntennaMeasurement>(fix_->value).position;
   guess.pose.q_enu_body = FromAttitude(
       {.roll_rad = std::atan2(-force_mps2.x(), force_mps2.z()),
        .pitch_rad = std::atan2(force_mps2.y(), std::hypot(force_mps2.x(), force_mps2.z()))});
@@ -97,16 +97,32 @@ Motion MapStarter::Guess(bool from_sighting) const {
   return guess;
 }
 
+void MapStarter::ApplyHint(Motion& guess, SearchArea& area) const {
+  // With fixes, the vehicle may have been found to be moving on.
+  if (hint_.place ? !UsesGiven() : searches_ > kBurstsOnGivenPosition * kSearchesPerBurst) return;
+  if (hint_.height_m) {
+    guess.pose.position.height_m = *hint_.height_m;
+    area.height_m = SearchArea::kSameLevelM;
+  }
+  if (!hint_.heading_rad) return;
+  const double turn_rad = ToAttitude(guess.pose.q_enu_body).heading_rad - *hint_.heading_rad;
+  guess.pose.q_enu_body = Exp({0, 0, turn_rad}) * guess.pose.q_enu_body;
+  area.heading_rad = Radians(35);
+}
+
 std::optional<SweepReport> MapStarter::AddSweep(const SweepView& sweep, Time time,
                                                 SweepMatcher& matcher) {
   if (!has_rough_position() || samples_.empty() || !IsDue(time)) return std::nullopt;
   ++searches_;
   last_search_ = time;
-  const SearchArea area{.radius_m = options_.radius_m};
+  SearchArea area{.radius_m = options_.radius_m};
   // The fix's own surroundings get a whole burst, since a moving vehicle needs that to be found.
   const bool follows = FollowsSighting(time) && stood_out_;
   const bool widens = searches_ > kSearchesPerBurst && !follows && !UsesGiven() && IsRough(*fix_);
-  const Motion guess = Guess(!widens && FollowsSighting(time));
+  const bool from_sighting = !widens && FollowsSighting(time);
+  Motion guess = Guess(from_sighting);
+  if (!from_sighting) ApplyHint(guess, area);
+  if (from_sighting && (stood_out_ || hint_.height_m)) area.height_m = SearchArea::kSameLevelM;
   const MatchResult match = widens ? around_fix_.Search(matcher, sweep, time, guess, area)
                                    : matcher.Search(sweep, time, guess, area);
   if (widens && match.status != MatchStatus::kMatched) around_fix_.Advance();

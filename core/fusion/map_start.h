@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "core/fusion/start.h"
+#include "core/fusion/start_hint.h"
 #include "core/fusion/sweep_tracker.h"
 
 namespace wayfix {
@@ -15,8 +16,8 @@ class MapStarter {
  public:
   explicit MapStarter(const MapSearchOptions& options) : options_(options) {}
 
-  /// Its height is not used.
-  void SetRoughPosition(const Geodetic& position) { given_ = position; }
+  /// Only its `place` says where, not its `xy_m`.
+  void SetHint(const StartHint& hint) { hint_ = hint; }
   /// `fix` holds an AntennaMeasurement.
   void AddFix(const Measurement& fix) { fix_ = fix; }
   void AddImu(const ins::ImuSample& sample);
@@ -33,8 +34,8 @@ class MapStarter {
   /// own bound, because the search may yet succeed.
   bool IsWorthWaitingFor(const ins::FilterState& from_fixes) const;
 
-  const std::optional<Geodetic>& given() const { return given_; }
-  bool has_rough_position() const { return given_ || fix_; }
+  const StartHint& hint() const { return hint_; }
+  bool has_rough_position() const { return hint_.place || fix_; }
   /// What is still lacking, for people to read.
   const char* waiting_for() const { return waiting_for_; }
 
@@ -49,11 +50,13 @@ class MapStarter {
   bool UsesGiven() const;
   bool FollowsSighting(Time time) const;
   Motion Guess(bool from_sighting) const;
+  /// Narrows a search to what the user has said of the height and the heading.
+  void ApplyHint(Motion& guess, SearchArea& area) const;
   bool IsDue(Time time) const;
   void Follow(const Sighting& sighting, bool stands_out);
 
   MapSearchOptions options_;
-  std::optional<Geodetic> given_;
+  StartHint hint_;
   std::optional<Measurement> fix_;
   std::deque<ins::ImuSample> samples_;
   std::optional<Sighting> last_;

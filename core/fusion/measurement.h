@@ -6,6 +6,7 @@
 
 #include "core/fusion/outcome.h"
 #include "core/ins/observation.h"
+#include "core/map/doubt.h"
 
 namespace wayfix {
 
@@ -29,6 +30,8 @@ struct Measurement {
   bool from_raw = false;
   /// Of a sweep that was matched at a place which is still on probation.
   bool provisional = false;
+  /// Of the map where a sweep was matched.
+  MapDoubt map_doubt;
 
   Sensor sensor() const {
     if (std::holds_alternative<ins::PoseMeasurement>(value)) return Sensor::kLidar;

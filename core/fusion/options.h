@@ -25,7 +25,7 @@ struct SweepAidOptions {
       3, double, max_prior_sigma_m, 2, {0.05, 1000}, "m",
       "With a vaguer prior the truth is likely outside the window, where any peak is false.");
   WAYFIX_NUMBER(4, double, map_sigma_m, 0.02, {0, 10}, "m",
-                "The error of the map itself, which no number of sweeps averages out.");
+                "The least blur of any map. No number of sweeps averages it out.");
   WAYFIX_NUMBER(5, double, blind_sigma_m, 1, {0.05, 1000}, "m",
                 "A match says nothing in a direction in which it is vaguer than this.");
   WAYFIX_NUMBER(6, double, blind_axis_tolerance_deg, 3, {0, 30}, "deg",

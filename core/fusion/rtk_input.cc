@@ -13,7 +13,8 @@ gnss::PositionPrior PredictAntenna(const ins::FilterState& state,
                                    const Eigen::Vector3d& lever_arm_m, double clock_sigma_s) {
   const Pose& pose = state.nav.pose;
   const ins::AntennaMeasurement antenna{
-      .position = Displace(pose.position, pose.q_enu_body * lever_arm_m),
+      .position =
+          Displace(pose.position, pose.q_enu_body * lever_arm_m + state.nav.earth_offset_enu_m),
       .lever_arm_m = lever_arm_m};
   const Eigen::Vector3d travel_m = state.nav.velocity_enu_mps * clock_sigma_s;
   const Eigen::Matrix3d covariance_enu_m2 =
@@ -64,7 +65,7 @@ std::optional<gnss::PositionPrior> RtkInput::PriorAt(Time time, const DelayBuffe
     return std::nullopt;
   }
   const ins::FilterState state = buffer.StateAt(time);
-  if (HorizontalBound(state) > options.max_bound_m) return std::nullopt;
+  if (BoundOfFixes(state) > options.max_bound_m) return std::nullopt;
   return PredictAntenna(state, lever_arm_m_, options.clock_sigma_s);
 }
 

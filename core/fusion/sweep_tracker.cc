@@ -67,7 +67,8 @@ std::optional<MatchResult> SweepTracker::SearchAround(const SweepView& sweep, Ti
                                                       const SweepPrior& prior,
                                                       SweepMatcher& matcher) {
   last_search_ = time;
-  const SearchArea area{options_.search.radius_m, Radians(3) + 4 * prior.heading_sigma_rad};
+  const SearchArea area{options_.search.radius_m, Radians(3) + 4 * prior.heading_sigma_rad,
+                        SearchArea::kSameLevelM + 4 * prior.height_sigma_m, prior.position_sigma_m};
   MatchResult found = wider_ ? wider_->Search(matcher, sweep, time, prior.motion, area)
                              : matcher.Search(sweep, time, prior.motion, area);
   if (wider_) wider_->Advance();

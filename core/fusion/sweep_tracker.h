@@ -27,6 +27,7 @@ struct SweepPrior {
   bool tracking = false;
   /// An accurate fix has just borne the position out, so the vehicle is not lost.
   bool confirmed_by_gnss = false;
+  double height_sigma_m = 0;
 };
 
 /// Decides where each sweep is looked for: near the filter's prior while that works, and by a wide

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <Eigen/Geometry>
+#include <algorithm>
 #include <cmath>
 
 #include "core/geo/angle.h"
@@ -33,8 +34,13 @@ inline Geodetic FromProto(const v1::Geodetic& place) {
 }
 
 inline TimedPose FromProto(const v1::ReferencePose& reference) {
+  const auto stated = [](double sigma_m) {
+    return sigma_m > 0 ? static_cast<float>(std::min(sigma_m, 1e4)) : 0;
+  };
   return {FromUnixNanoseconds(reference.time_ns()),
-          {FromProto(reference.position()), FromProto(reference.q_enu_body())}};
+          {FromProto(reference.position()), FromProto(reference.q_enu_body())},
+          stated(reference.position_sigma_m()),
+          stated(reference.origin_sigma_m())};
 }
 
 inline v1::Vector3 ToProto(const Eigen::Vector3d& vector) {

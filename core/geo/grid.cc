@@ -21,6 +21,10 @@ Grid::Grid(int zone, bool north) : zone_(zone), north_(north) {
   if (zone < 1 || zone > 60) throw Error("UTM zone {} is not between 1 and 60", zone);
 }
 
+Grid Grid::Local() { return {}; }
+
+Eigen::Vector2d Grid::FalseOrigin() const { return {is_local() ? 0 : 5e5, north_ ? 0 : 1e7}; }
+
 Grid Grid::Around(const Geodetic& place) {
   const int zone = GeographicLib::UTMUPS::StandardZone(
       Degrees(place.latitude_rad), Degrees(place.longitude_rad), GeographicLib::UTMUPS::UTM);
@@ -38,13 +42,13 @@ GridPlace Grid::Project(const Geodetic& place) const {
   const GeographicLib::Ellipsoid& earth = GeographicLib::Ellipsoid::WGS84();
   const double radius_m = std::sqrt(earth.MeridionalCurvatureRadius(latitude_deg) *
                                     earth.TransverseCurvatureRadius(latitude_deg));
-  return {.position_m = position_m + FalseOrigin(),
+  return {.position_m = Stretch() * position_m + FalseOrigin(),
           .convergence_rad = Radians(convergence_deg),
-          .scale = scale * radius_m / (radius_m + place.height_m)};
+          .scale = Stretch() * scale * radius_m / (radius_m + place.height_m)};
 }
 
 Geodetic Grid::Unproject(const Eigen::Vector2d& position_m, double height_m) const {
-  const Eigen::Vector2d from_origin_m = position_m - FalseOrigin();
+  const Eigen::Vector2d from_origin_m = (position_m - FalseOrigin()) / Stretch();
   double latitude_deg = 0;
   double longitude_deg = 0;
   GeographicLib::TransverseMercator::UTM().Reverse(CentralMeridianDeg(), from_origin_m.x(),

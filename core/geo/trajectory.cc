@@ -32,6 +32,13 @@ std::optional<Pose> Trajectory::PoseAt(Time time) const {
               before.pose.q_enu_body * Exp(share * turn_rad)};
 }
 
+const TimedPose& Trajectory::Nearest(Time time) const {
+  const auto next = std::ranges::lower_bound(poses_, time, {}, &TimedPose::time);
+  const bool is_last_nearer = next == poses_.end() || (next != poses_.begin() &&
+                                                       time - (next - 1)->time < next->time - time);
+  return is_last_nearer ? *(next - 1) : *next;
+}
+
 std::optional<Motion> Trajectory::MotionAt(Time time, Duration span) const {
   const std::optional<Pose> pose = PoseAt(time);
   if (!pose) return std::nullopt;
@@ -46,6 +53,13 @@ std::optional<Motion> Trajectory::MotionAt(Time time, Duration span) const {
       .pose = *pose,
       .velocity_enu_mps = EnuOffset(first.position, last.position) / span_s,
       .angular_rate_body_radps = Log(first.q_enu_body.conjugate() * last.q_enu_body) / span_s};
+}
+
+std::optional<Motion> MotionOfSweep(const Trajectory& poses, Time time, bool is_deskewed) {
+  constexpr Duration kSweepPeriod = std::chrono::milliseconds(100);
+  if (std::optional<Motion> motion = poses.MotionAt(time, kSweepPeriod)) return motion;
+  const std::optional<Pose> pose = is_deskewed ? poses.PoseAt(time) : std::nullopt;
+  return pose ? std::optional(Motion{*pose}) : std::nullopt;
 }
 
 }  // namespace wayfix

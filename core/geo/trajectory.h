@@ -11,6 +11,10 @@ namespace wayfix {
 struct TimedPose {
   Time time;
   Pose pose;
+  /// What its source states of the position, and of its whole frame against the earth. 0 if
+  /// nothing.
+  float position_sigma_m = 0;
+  float origin_sigma_m = 0;
 };
 
 /// Poses over time, to be read at any instant between them.
@@ -30,10 +34,17 @@ class Trajectory {
   /// The pose at `time` with the mean rates over `span` around it, cut to where poses exist.
   std::optional<Motion> MotionAt(Time time, Duration span) const;
 
+  /// Of the poses that it holds, which must be some.
+  const TimedPose& Nearest(Time time) const;
+
   const std::vector<TimedPose>& poses() const { return poses_; }
 
  private:
   std::vector<TimedPose> poses_;
 };
+
+/// The motion that poses give a sweep. One that `is_deskewed` needs no more than a pose of its own
+/// time.
+std::optional<Motion> MotionOfSweep(const Trajectory& poses, Time time, bool is_deskewed);
 
 }  // namespace wayfix

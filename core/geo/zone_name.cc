@@ -9,6 +9,7 @@
 namespace wayfix {
 
 std::string ZoneName(const Grid& grid) {
+  if (grid.is_local()) return "local";
   return fmt::format("{}{}", grid.zone(), grid.north() ? "north" : "south");
 }
 

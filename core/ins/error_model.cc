@@ -51,6 +51,7 @@ NavState Correct(const NavState& estimate, const ErrorVector& error) {
   state.vehicle.squat_rad_per_mps2 += error[kSquat];
   state.vehicle.axle_offset_m += error[kAxleOffset];
   state.vehicle.wheel_scale += error[kWheelScale];
+  state.earth_offset_enu_m += part(kEarthOffset);
   return state;
 }
 

@@ -43,14 +43,15 @@ Observation Observe(const NavState& state, const PoseMeasurement& measurement) {
 
 Observation Observe(const NavState& state, const AntennaMeasurement& measurement) {
   const Eigen::Vector3d lever_arm_enu_m = state.pose.q_enu_body * measurement.lever_arm_m;
-  const Eigen::Vector3d shift_m =
-      EnuOffset(state.pose.position, measurement.position) - lever_arm_enu_m;
+  const Eigen::Vector3d shift_m = EnuOffset(state.pose.position, measurement.position) -
+                                  lever_arm_enu_m - state.earth_offset_enu_m;
   const Eigen::Matrix3d shift_per_turn = -Skew(lever_arm_enu_m);
 
   Observation observation{.rows = 3, .horizontal_rows = 2};
   for (int row = 0; row < 3; ++row) {
     observation.residual[row] = shift_m[row];
     observation.jacobian(row, kPosition + row) = 1;
+    observation.jacobian(row, kEarthOffset + row) = 1;
     observation.persistent(row, kGnssOffset + row) = measurement.persistent_sigma_enu_m[row];
     for (int column = 0; column < 3; ++column) {
       observation.jacobian(row, kAttitude + column) = shift_per_turn(row, column);

@@ -39,7 +39,7 @@ struct PoseMeasurement {
   bool has_height = false;
   bool has_tilt = false;
   bool has_heading = false;
-  /// Of the map's own offset, on each axis.
+  /// Of the map's blur, on each axis.
   double persistent_sigma_m = 0;
 };
 
@@ -56,7 +56,7 @@ struct AntennaMeasurement {
 /// The paper's H_L. Its heading row is a turn about the vertical, which has no singular attitude.
 Observation Observe(const NavState& state, const PoseMeasurement& measurement);
 
-/// The paper's H_G, with the lever arm.
+/// The paper's H_G, with the lever arm and the map's offset from the earth.
 Observation Observe(const NavState& state, const AntennaMeasurement& measurement);
 
 }  // namespace wayfix::ins

@@ -36,6 +36,8 @@ struct NavState {
   Eigen::Vector3d accelerometer_bias_mps2 = Eigen::Vector3d::Zero();
   Eigen::Vector3d gyroscope_bias_radps = Eigen::Vector3d::Zero();
   VehicleCalibration vehicle;
+  /// The pose follows the map. This leads from there to where the body is on the earth.
+  Eigen::Vector3d earth_offset_enu_m = Eigen::Vector3d::Zero();
 };
 
 // Where each part of the error state starts. An error is the truth minus the estimate. Position
@@ -55,13 +57,14 @@ constexpr int kMountingYaw = 16;
 constexpr int kSquat = 17;
 constexpr int kAxleOffset = 18;
 constexpr int kWheelScale = 19;
-constexpr int kErrorStates = 20;
+constexpr int kEarthOffset = 20;
+constexpr int kErrorStates = 23;
 
 using ErrorVector = Eigen::Matrix<double, kErrorStates, 1>;
 using ErrorMatrix = Eigen::Matrix<double, kErrorStates, kErrorStates>;
 
 // Errors that stay the same from one measurement to the next, so that averaging cannot remove
-// them: the map's offset and the fixes' offset, each in east, north and up. The filter does not
+// them: the map's blur and the fixes' offset, each in east, north and up. The filter does not
 // estimate them. It follows how much of them it has taken in, and reports that as uncertainty.
 constexpr int kMapOffset = 0;
 constexpr int kGnssOffset = 3;

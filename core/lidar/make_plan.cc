@@ -76,7 +76,10 @@ Plan MakePlan(const MatcherOptions& options) {
                     .interpolate_ridges = histogram.interpolate_ridges,
                     .halving_roughness = static_cast<float>(histogram.halving_roughness),
                     .min_prominence = static_cast<float>(histogram.min_prominence)},
-      .refinement_steps = RefinementSteps(options.alignment)};
+      .refinement_steps = RefinementSteps(options.alignment),
+      .structure = {.steps = options.alignment.refine ? options.alignment.structure_steps : 0,
+                    .image_weight = static_cast<float>(options.alignment.image_weight),
+                    .fit_altitude = options.alignment.fit_altitude}};
 }
 
 }  // namespace wayfix

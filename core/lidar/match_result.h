@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "core/geo/pose.h"
+#include "core/map/doubt.h"
 
 namespace wayfix {
 
@@ -44,6 +45,8 @@ struct MatchResult {
   Eigen::Vector2d peak_enu_m = Eigen::Vector2d::Zero();
   /// A blend of both costs at the best offset. It compares places for one sweep, and no more.
   double misfit = std::numeric_limits<double>::infinity();
+  /// How well the map is known here. `covariance` does not take it in.
+  MapDoubt map_doubt;
 };
 
 }  // namespace wayfix

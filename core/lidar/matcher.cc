@@ -37,6 +37,10 @@ Matcher::Matcher(const MatcherOptions& options, LidarRig rig, std::shared_ptr<co
     : options_(Validate(options, "lidar.")),
       rig_(std::move(rig)),
       grid_(map->grid()),
+      typical_doubt_(map->TypicalDoubt()),
+      has_structure_(std::ranges::any_of(map->tiles(),
+                                         [](const auto& tile) { return tile.second.surfels > 0; })),
+      cuts_ceilings_(map->index().format_version >= 3),
       plan_(MakePlan(options_)),
       tiles_(std::move(map), plan_.search, size_t{1'000'000} * options_.tiles.budget_mb),
       make_backend_(std::move(make_backend)),
@@ -46,10 +50,12 @@ Matcher::Matcher(const MatcherOptions& options, LidarRig rig, std::shared_ptr<co
 MatchResult Matcher::Match(const SweepView& sweep, Time time, const Motion& prior) {
   CheckSize(sweep);
   MatchResult result{.status = MatchStatus::kOffMap, .pose = prior.pose};
-  const Placement placement = PlaceSweep(prior, rig_, grid_, options_.points);
+  Placement placement = PlaceSweep(prior, rig_, grid_, options_.points);
   const GridPlace& origin = placement.origin;
   if (!IsOnGrid(origin) || !std::isfinite(prior.pose.position.height_m)) return result;
-  tiles_.Cover(CellUnder(origin.position_m));
+  Cover(CellUnder(origin.position_m), prior.pose.position.height_m);
+  result.map_doubt = tiles_.Doubt();
+  if (cuts_ceilings_) placement.deskew.max_height_m = HeightUnderCeiling(sweep, placement.deskew);
 
   // The ground is in whole centimetres, so the local frame starts at one.
   const double prior_height_m = prior.pose.position.height_m;
@@ -85,7 +91,12 @@ MatchResult Matcher::Match(const SweepView& sweep, Time time, const Motion& prio
 
 void Matcher::LoadTilesAround(const Geodetic& place) {
   const GridPlace in_grid = grid_.Project(place);
-  if (IsOnGrid(in_grid)) tiles_.Cover(CellUnder(in_grid.position_m));
+  if (IsOnGrid(in_grid)) Cover(CellUnder(in_grid.position_m), place.height_m);
+}
+
+void Matcher::Cover(GridIndex cell, double height_m) {
+  if (tiles_.FollowHeight(height_m)) window_.Invalidate();
+  tiles_.Cover(cell);
 }
 
 Request Matcher::MakeRequest(const Placement& placement, size_t points, double height_m) const {
@@ -99,7 +110,8 @@ Request Matcher::MakeRequest(const Placement& placement, size_t points, double h
           .origin_altitude_cm = static_cast<uint16_t>(std::llround(100 * height_m)),
           .relief_step_m = plan_.search.relief_step_m,
           .max_rank = RankLimit(share),
-          .max_coarse_rank = RankLimit(share * thinning.coarse_share)};
+          .max_coarse_rank = RankLimit(share * thinning.coarse_share),
+          .has_structure = has_structure_};
 }
 
 /// The belief travels with the vehicle. The window's centre does too, but it also jumps by the

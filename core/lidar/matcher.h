@@ -29,6 +29,7 @@ class Matcher : public SweepMatcher {
   MatchResult Match(const SweepView& sweep, Time time, const Motion& prior) override;
   MatchResult Search(const SweepView& sweep, Time time, const Motion& guess,
                      const SearchArea& area) override;
+  MapFrame frame() const override { return {grid_, typical_doubt_}; }
 
   /// Reads the tiles around a place now, so that Match() need not wait for the disk there.
   void LoadTilesAround(const Geodetic& place);
@@ -70,6 +71,11 @@ class Matcher : public SweepMatcher {
 
   void FallBack(const DeviceError& error);
   std::vector<Proposal> Propose(const Overview& sweep, const Overview& map, const SearchArea& area);
+  /// Loads the tiles around a cell, for a vehicle at a height.
+  void Cover(GridIndex cell, double height_m);
+  /// Tries the likeliest places on the level that is covered. False if it has no map in the area.
+  bool TryProposals(const SweepView& sweep, Time time, const Motion& guess, const SearchArea& area,
+                    const Placement& placement, std::vector<MatchResult>& tried);
   MatchResult Try(const SweepView& sweep, Time time, const Motion& motion);
   void Settle(const SweepView& sweep, Time time, Motion motion, MatchResult& result);
   Request MakeRequest(const Placement& placement, size_t points, double height_m) const;
@@ -82,6 +88,10 @@ class Matcher : public SweepMatcher {
   MatcherOptions options_;
   LidarRig rig_;
   Grid grid_;
+  MapDoubt typical_doubt_;
+  bool has_structure_;
+  /// An older map's images hold low ceilings, and so must a sweep's.
+  bool cuts_ceilings_;
   Plan plan_;
   TileCache tiles_;
   MapWindow window_;

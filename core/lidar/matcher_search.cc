@@ -14,8 +14,17 @@ namespace {
 /// Whether two matches are not merely two tries at one pose.
 bool AreRivals(const MatchResult& first, const MatchResult& second) {
   constexpr double kSamePlaceM = 0.5;
-  return EnuOffset(first.pose.position, second.pose.position).head<2>().norm() > kSamePlaceM ||
+  const Eigen::Vector3d apart_m = EnuOffset(first.pose.position, second.pose.position);
+  return apart_m.head<2>().norm() > kSamePlaceM ||
+         std::abs(apart_m.z()) > SearchArea::kSameLevelM ||
          first.pose.q_enu_body.angularDistance(second.pose.q_enu_body) > Radians(3);
+}
+
+/// Those of the levels' heights that a guess allows, or else the guess, which picks the nearest.
+std::vector<double> LevelsWithin(std::vector<double> heights_m, double guess_m, double doubt_m) {
+  std::erase_if(heights_m, [&](double height_m) { return std::abs(height_m - guess_m) > doubt_m; });
+  if (heights_m.empty() || doubt_m <= SearchArea::kSameLevelM) return {guess_m};
+  return heights_m;
 }
 
 }  // namespace
@@ -27,24 +36,31 @@ MatchResult Matcher::Search(const SweepView& sweep, Time time, const Motion& gue
   Placement placement = PlaceSweep(guess, rig_, grid_, options_.points);
   if (!IsOnGrid(placement.origin)) return best;
   placement.deskew.max_range_m = std::min(placement.deskew.max_range_m, WideSearch::kRangeM);
-  const Eigen::Vector2d centre_m = placement.origin.position_m.array().floor();
-  const GridIndex centre = CellAt(centre_m.x(), centre_m.y());
-  tiles_.Cover(centre);
+  if (cuts_ceilings_) placement.deskew.max_height_m = HeightUnderCeiling(sweep, placement.deskew);
+  const GridIndex cell = CellAt(placement.origin.position_m.x(), placement.origin.position_m.y());
 
-  const Overview map = tiles_.OverviewAround(centre);
-  if (!map.HasPatchWithin(area.radius_m)) return best;
-
+  // Each level that the vehicle may be on has its turn, and their places are rivals.
   std::vector<MatchResult> tried;
-  for (const Proposal& proposal : Propose(Overview::OfSweep(sweep, placement.deskew), map, area)) {
-    Motion motion = guess;
-    motion.pose = {grid_.Unproject(centre_m + Eigen::Vector2d(proposal.east_m, proposal.north_m),
-                                   proposal.height_m),
-                   Exp({0, 0, proposal.yaw_rad}) * guess.pose.q_enu_body};
-    tried.push_back(Try(sweep, time, motion));
+  bool is_on_map = false;
+  for (const double height_m :
+       LevelsWithin(tiles_.LevelHeightsAround(cell), guess.pose.position.height_m, area.height_m)) {
+    Cover(cell, height_m);
+    is_on_map |= TryProposals(sweep, time, guess, area, placement, tried);
   }
+  if (!is_on_map) return best;
   // A vehicle that knows its heading may well be where it believes. No other place should win only
   // because the coarse search has overlooked that one.
-  if (area.heading_rad < Radians(90)) tried.push_back(Try(sweep, time, guess));
+  // At the edge of a map it overlooks them all.
+  const double window_m = kCellSizeM * (options_.search.window_cells - 3);
+  const int ring = 3 * area.sigma_m > window_m / 2 ? 1 : 0;
+  for (int north = -ring; north <= ring && area.heading_rad < Radians(90); ++north) {
+    for (int east = -ring; east <= ring; ++east) {
+      Motion moved = guess;
+      moved.pose.position =
+          Displace(guess.pose.position, window_m * Eigen::Vector3d(east, north, 0));
+      tried.push_back(Try(sweep, time, moved));
+    }
+  }
   // Only the places that come close to the best are worth a second look.
   constexpr size_t kFinalists = 8;
   std::ranges::stable_sort(tried, {}, &MatchResult::misfit);
@@ -68,6 +84,22 @@ MatchResult Matcher::Search(const SweepView& sweep, Time time, const Motion& gue
     best.status = MatchStatus::kAmbiguous;
   }
   return best;
+}
+
+bool Matcher::TryProposals(const SweepView& sweep, Time time, const Motion& guess,
+                           const SearchArea& area, const Placement& placement,
+                           std::vector<MatchResult>& tried) {
+  const Eigen::Vector2d centre_m = placement.origin.position_m.array().floor();
+  const Overview map = tiles_.OverviewAround(CellAt(centre_m.x(), centre_m.y()));
+  if (!map.HasPatchWithin(area.radius_m)) return false;
+  for (const Proposal& proposal : Propose(Overview::OfSweep(sweep, placement.deskew), map, area)) {
+    Motion motion = guess;
+    motion.pose = {grid_.Unproject(centre_m + Eigen::Vector2d(proposal.east_m, proposal.north_m),
+                                   proposal.height_m),
+                   Exp({0, 0, proposal.yaw_rad}) * guess.pose.q_enu_body};
+    tried.push_back(Try(sweep, time, motion));
+  }
+  return true;
 }
 
 std::vector<Proposal> Matcher::Propose(const Overview& sweep, const Overview& map,

@@ -48,6 +48,12 @@ struct AlignmentOptions {
   WAYFIX_NUMBER(10, double, step_gain, 1.4, {0.1, 1.9}, "",
                 "Noise in the map's gradient makes Gauss-Newton steps too short. They are "
                 "stretched by this.");
+  WAYFIX_NUMBER(11, int, structure_steps, 3, {0, 20}, "",
+                "Steps against the map's structure, after the refinement on its images. 0 leaves "
+                "the structure out.");
+  WAYFIX_NUMBER(12, double, image_weight, 0.04, {0.001, 1000}, "",
+                "What the images count for in the heading, height and tilt of those steps. "
+                "Neighbouring cells err together, so it is under 1.");
 };
 
 struct SearchOptions {
@@ -124,7 +130,8 @@ struct TrustOptions {
   WAYFIX_NUMBER(1, int, min_cells, 200, {20, 1e6}, "cells",
                 "The fewest cells that the thinned sweep must fill, and have on the map.");
   WAYFIX_NUMBER(2, double, min_overlap, 0.3, {0.01, 1}, "",
-                "The least share of them that must lie on mapped cells.");
+                "The least share of them that must lie on mapped cells. Where the structure fits "
+                "in both directions, 0.3 of this and of min_contrast will do.");
   WAYFIX_NUMBER(3, double, min_contrast, 0.18, {0, 1}, "",
                 "One cue's least cost must lie under its mean over the window by this share.");
   WAYFIX_NUMBER(4, double, blind_spread, 0.5, {0.1, 100}, "",
@@ -161,7 +168,7 @@ struct TileOptions {
   WAYFIX_OPTIONS("LidarConfig.Tiles", "Reading the map's tiles. Neither setting changes a result.");
 
   WAYFIX_NUMBER(1, int, budget_mb, 32, {12, 1e5}, "MB",
-                "The memory for tiles. The 25 around the vehicle need 12 MB.", kCommon);
+                "The memory for tiles. The 25 around the vehicle need 10 MB.", kCommon);
   WAYFIX_NUMBER(2, double, read_ahead_s, 2, {0, 60}, "s",
                 "A second thread reads the tiles for where the vehicle will be after this time, as "
                 "far as the budget allows. 0 starts no thread.");

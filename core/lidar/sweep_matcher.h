@@ -1,7 +1,10 @@
 #pragma once
 
+#include <limits>
 #include <numbers>
+#include <optional>
 
+#include "core/geo/grid.h"
 #include "core/geo/pose.h"
 #include "core/geo/time.h"
 #include "core/lidar/match_result.h"
@@ -11,8 +14,21 @@ namespace wayfix {
 
 /// How far from a guess the truth may be.
 struct SearchArea {
+  /// For a vehicle that knows which level it is on.
+  static constexpr double kSameLevelM = 2;
+
   double radius_m = 0;
   double heading_rad = std::numbers::pi;  ///< To either side.
+  /// It only chooses among the levels of a place.
+  double height_m = std::numeric_limits<double>::infinity();
+  /// The guess's own standard deviation, if it has one.
+  double sigma_m = 0;
+};
+
+/// What the fusion needs to know of a map before any match.
+struct MapFrame {
+  std::optional<Grid> grid;
+  MapDoubt typical_doubt;
 };
 
 /// What the fusion needs of LiDAR localization.
@@ -30,6 +46,8 @@ class SweepMatcher {
                              const SearchArea& /*area*/) {
     return {.status = MatchStatus::kAmbiguous, .pose = guess.pose};
   }
+
+  virtual MapFrame frame() const { return {}; }
 };
 
 }  // namespace wayfix

@@ -16,8 +16,10 @@ constexpr int kBlocksPerTile = 1 << kBlocksPerTileBits;
 
 constexpr int kPatchesPerTile = Tile::kSide / Overview::kCellsPerPatch;
 constexpr size_t kEntryBytes = Square(kBlocksPerTile) * sizeof(TexelBlock) +
-                               Tile::kCells * sizeof(float) +
+                               Tile::kCells * sizeof(int16_t) +
                                Square(kPatchesPerTile) * sizeof(Overview::Patch);
+
+constexpr int16_t kGroundUnknown = INT16_MIN;
 
 /// In tiles from the vehicle's own.
 constexpr int kLoadedReach = 2;
@@ -50,7 +52,43 @@ bool DropOneOutside(const TileBounds& kept, Tiles& tiles) {
 
 TileCache::TileCache(std::shared_ptr<const Map> map, const SearchSettings& search,
                      size_t budget_bytes)
-    : map_(std::move(map)), search_(search), budget_bytes_(budget_bytes) {}
+    : map_(std::move(map)),
+      search_(search),
+      budget_bytes_(budget_bytes),
+      typical_doubt_(map_->TypicalDoubt()) {}
+
+bool TileCache::FollowHeight(double height_m) {
+  // Half-way up a ramp, noise in the height must not change the level at each sweep.
+  constexpr double kPlayM = 0.2;
+  height_m_ = std::isnan(height_m_) ? height_m
+                                    : std::clamp(height_m_, height_m - kPlayM, height_m + kPlayM);
+  return std::erase_if(entries_, [this](const auto& entry) {
+           return entry.second.level != LevelOf(entry.first);
+         }) > 0;
+}
+
+std::vector<double> TileCache::LevelHeightsAround(GridIndex cell) const {
+  const std::vector<RoadLevel>* most = nullptr;
+  const auto consider = [&](GridIndex index) {
+    const auto tile = map_->tiles().find(index);
+    if (tile == map_->tiles().end()) return;
+    if (tile->second.levels.size() > (most != nullptr ? most->size() : 1)) {
+      most = &tile->second.levels;
+    }
+  };
+  consider(Tile::Holding(cell));
+  ForEachTile(Surrounding(Tile::Holding(cell), Tile::Holding(cell), 1), consider);
+  std::vector<double> heights_m;
+  if (most == nullptr) return heights_m;
+  for (const RoadLevel& level : *most)
+    heights_m.push_back((level.lowest_m + level.highest_m) / 2.0);
+  return heights_m;
+}
+
+MapDoubt TileCache::Doubt() const {
+  return map_->tiles().contains(centre_) ? map_->DoubtOf(centre_, LevelOf(centre_))
+                                         : typical_doubt_;
+}
 
 void TileCache::Cover(GridIndex cell) {
   centre_ = Tile::Holding(cell);
@@ -72,12 +110,14 @@ bool TileCache::Lacks(GridIndex index) const {
 void TileCache::Load(GridIndex index) {
   try {
     if (auto coming = ahead_.extract(index)) {
-      entries_.emplace(index, coming.mapped().get());
-      return;
+      if (Entry entry = coming.mapped().get(); entry.level == LevelOf(index)) {
+        entries_.emplace(index, std::move(entry));
+        return;
+      }
     }
     ++misses_;
     MakeRoom(Surrounding(centre_, centre_, kLoadedReach));
-    entries_.emplace(index, Read(*map_, index, search_));
+    entries_.emplace(index, Read(*map_, index, LevelOf(index), search_));
   } catch (const Error& error) {
     if (!report_) throw;
     bad_.insert(index);
@@ -100,8 +140,9 @@ void TileCache::ReadAhead(GridIndex cell) {
     };
     ForEachTile(needed_within(lead), [&](GridIndex index) {
       if (!Lacks(index) || ahead_.contains(index) || !MakeRoom(needed_within(kMaxLead))) return;
-      tasks.emplace_back(
-          [map = map_, index, search = search_] { return Read(*map, index, search); });
+      tasks.emplace_back([map = map_, index, level = LevelOf(index), search = search_] {
+        return Read(*map, index, level, search);
+      });
       ahead_.emplace(index, tasks.back().get_future());
     });
   }
@@ -121,15 +162,21 @@ bool TileCache::MakeRoom(const TileBounds& kept) {
          DropOneOutside(kept, ahead_);
 }
 
-TileCache::Entry TileCache::Read(const Map& map, GridIndex index, const SearchSettings& search) {
-  const Tile tile = map.Load(index).value();
-  Entry entry;
+TileCache::Entry TileCache::Read(const Map& map, GridIndex index, size_t level,
+                                 const SearchSettings& search) {
+  const Tile tile = map.Load(index, level).value();
+  Entry entry{.level = level};
   entry.blocks = ToTexelBlocks(tile, search);
-  entry.ground_m.resize(Tile::kCells);
+  entry.ground_cm.assign(Tile::kCells, kGroundUnknown);
+  const auto grounded = std::ranges::find_if(tile.cells, &Cell::has_ground);
+  if (grounded != tile.cells.end()) entry.base_m = std::round(grounded->ground_m);
   entry.patches.resize(Square(kPatchesPerTile));
   for (int offset = 0; offset < Tile::kCells; ++offset) {
     const Cell& cell = tile.cells[offset];
-    entry.ground_m[offset] = cell.ground_m;
+    if (const double over_cm = 100 * (cell.ground_m - entry.base_m);
+        std::abs(over_cm) < INT16_MAX) {
+      entry.ground_cm[offset] = static_cast<int16_t>(std::lround(over_cm));
+    }
     if (cell.count == 0) continue;
     entry.patches[Tile::Patch(offset, Overview::kCellsPerPatch)].Add(cell.intensity,
                                                                      cell.altitude_m);
@@ -163,14 +210,14 @@ Overview TileCache::OverviewAround(GridIndex cell) const {
 
 std::optional<double> TileCache::GroundAround(GridIndex cell) const {
   constexpr int kReach = 4;
-  std::array<float, Square(2 * kReach + 1)> found_m;
+  std::array<double, Square(2 * kReach + 1)> found_m;
   size_t count = 0;
   for (int north = cell.north - kReach; north <= cell.north + kReach; ++north) {
     for (int east = cell.east - kReach; east <= cell.east + kReach; ++east) {
       const auto entry = entries_.find(Tile::Holding({east, north}));
       if (entry == entries_.end()) continue;
-      const float ground_m = entry->second.ground_m[Tile::Offset({east, north})];
-      if (!std::isnan(ground_m)) found_m[count++] = ground_m;
+      const int16_t ground_cm = entry->second.ground_cm[Tile::Offset({east, north})];
+      if (ground_cm != kGroundUnknown) found_m[count++] = entry->second.base_m + ground_cm / 100.0;
     }
   }
   if (count == 0) return std::nullopt;

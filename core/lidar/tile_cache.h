@@ -28,6 +28,16 @@ class TileCache {
   /// Error if a tile is missing or damaged.
   void Cover(GridIndex cell);
 
+  /// Where a place has several levels, takes from now on the one for a vehicle at this height.
+  /// Tells whether a tile was dropped for it, which the next Cover() reads again.
+  bool FollowHeight(double height_m);
+
+  /// The heights of vehicles on the levels within a tile of `cell`. Empty if each has one level.
+  std::vector<double> LevelHeightsAround(GridIndex cell) const;
+
+  /// Of the covered tile, or of the map as a whole if it has none there.
+  MapDoubt Doubt() const;
+
   /// Starts to read, on another thread, what is needed on the way from the covered cell to `cell`,
   /// up to 64 m on and within the budget. A bad tile is an Error only once it is covered.
   void ReadAhead(GridIndex cell);
@@ -53,11 +63,15 @@ class TileCache {
  private:
   struct Entry {
     std::vector<TexelBlock> blocks;
-    std::vector<float> ground_m;
+    /// Of each cell, in whole centimetres over the base.
+    std::vector<int16_t> ground_cm;
+    double base_m = 0;
     std::vector<Overview::Patch> patches;
+    size_t level = 0;
   };
 
-  static Entry Read(const Map& map, GridIndex index, const SearchSettings& search);
+  static Entry Read(const Map& map, GridIndex index, size_t level, const SearchSettings& search);
+  size_t LevelOf(GridIndex index) const { return map_->tiles().at(index).LevelAt(height_m_); }
   bool Lacks(GridIndex index) const;
   void Load(GridIndex index);
   /// Drops one tile from outside `kept` if the budget is full. Tells whether another now fits.
@@ -66,7 +80,9 @@ class TileCache {
   std::shared_ptr<const Map> map_;
   SearchSettings search_;
   size_t budget_bytes_;
+  MapDoubt typical_doubt_;
   GridIndex centre_;
+  double height_m_ = NAN;
   std::map<GridIndex, Entry> entries_;
   std::map<GridIndex, std::future<Entry>> ahead_;
   std::future<void> reader_;

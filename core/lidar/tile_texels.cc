@@ -67,6 +67,28 @@ void FillGround(const GroundSurface& ground, GridIndex first, TexelBlock& block)
   }
 }
 
+void FillColumns(const std::vector<Surfel>& surfels, std::vector<TexelBlock>& blocks) {
+  constexpr int kSide = window::kBlockColumns;
+  const auto column_of = [](const Surfel& surfel) {
+    return GridIndex{static_cast<int>(surfel.centre_m.x), static_cast<int>(surfel.centre_m.y)};
+  };
+  for (size_t first = 0, end = 0; first < surfels.size(); first = end) {
+    const GridIndex at = column_of(surfels[first]);
+    while (end < surfels.size() && column_of(surfels[end]) == at) ++end;
+    SurfelColumn& column =
+        blocks.at(at.north / kSide * (Tile::kSideVoxels / kSide) + at.east / kSide)
+            .columns[at.north % kSide * kSide + at.east % kSide];
+    // Most of what a vehicle sees is low, so only the upper half of the column is thinned.
+    constexpr size_t kLow = SurfelColumn::kSize / 2;
+    const size_t kept = std::min<size_t>(end - first, SurfelColumn::kSize);
+    for (size_t index = 0; index < kept; ++index) {
+      const size_t source =
+          index < kLow ? index : kLow + (index - kLow) * (end - first - kLow) / (kept - kLow);
+      column.surfels[index] = PackedSurfel::Of(surfels[first + source]);
+    }
+  }
+}
+
 }  // namespace
 
 std::vector<TexelBlock> ToTexelBlocks(const Tile& tile, const SearchSettings& search) {
@@ -79,6 +101,7 @@ std::vector<TexelBlock> ToTexelBlocks(const Tile& tile, const SearchSettings& se
       FillGround(ground, {column, row}, blocks.back());
     }
   }
+  FillColumns(tile.surfels, blocks);
   return blocks;
 }
 

@@ -29,6 +29,15 @@ double WithoutWindowM2(double variance, const MatcherOptions& options) {
   return std::min(Square<double>(kCellSizeM) * remaining / measured_share, kBlindM2);
 }
 
+/// Whether walls and poles hold the pose in both directions. That speaks for a match where the
+/// images have too little in common to: at the edge of a map, or seen from the other side.
+bool IsHeldByStructure(const Correction& correction) {
+  constexpr float kLeastSupport = 15;
+  constexpr float kLeastFittingShare = 0.65F;
+  return correction.support >= kLeastSupport &&
+         correction.upright_fitting >= kLeastFittingShare * correction.upright;
+}
+
 }  // namespace
 
 MatchStatus Judge(const Registration& registration, const MatcherOptions& options) {
@@ -36,10 +45,13 @@ MatchStatus Judge(const Registration& registration, const MatcherOptions& option
   const SearchResult& search = registration.search;
   const auto cells = static_cast<double>(registration.cells);
   if (cells < trust.min_cells) return MatchStatus::kTooFewPoints;
-  if (search.overlap_cells < std::max<double>(trust.min_cells, trust.min_overlap * cells)) {
+  constexpr double kShareWithStructure = 0.3;
+  const double leniency = IsHeldByStructure(registration.correction) ? kShareWithStructure : 1;
+  if (search.overlap_cells <
+      std::max<double>(trust.min_cells, leniency * trust.min_overlap * cells)) {
     return MatchStatus::kOffMap;
   }
-  if (search.contrast < trust.min_contrast) return MatchStatus::kPoorFit;
+  if (search.contrast < leniency * trust.min_contrast) return MatchStatus::kPoorFit;
   if (search.ridge_at_side) return MatchStatus::kOutsideWindow;
   // A ridge along a corridor may well be highest at the edge. A narrow peak there is the foot of
   // one that lies outside.

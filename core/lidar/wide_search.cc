@@ -122,6 +122,7 @@ Plan WideSearch::MakePlan(const MatcherOptions& options) {
   plan.histogram.costs_only = true;
   plan.heading_steps.clear();
   plan.refinement_steps.clear();
+  plan.structure.steps = 0;
   return plan;
 }
 

@@ -62,6 +62,8 @@ uint64_t LogReader::Count(v1::Frame::ContentCase kind) const {
   return member == nullptr ? 0 : reader_.MessageCount(fmt::format("/{}", member->name()));
 }
 
+bool LogReader::has_reference() const { return reader_.MessageCount(kReferenceTopic) > 0; }
+
 bool LogReader::ReadFirst(std::string_view topic, protobuf::Message& message) {
   if (reader_.MessageCount(topic) == 0) return false;
   reader_.Rewind([wanted = std::string(topic)](const mcap::Channel& channel) {

@@ -40,6 +40,8 @@ class LogReader {
   uint64_t Count(v1::Frame::ContentCase kind) const;
   uint64_t sweep_count() const { return Count(v1::Frame::kSweep); }
 
+  bool has_reference() const;
+
   /// Set for a recording that was never finished: how many bytes at its end are left out.
   std::optional<uint64_t> unfinished_bytes() const { return reader_.unfinished_bytes(); }
 

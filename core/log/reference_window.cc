@@ -18,8 +18,12 @@ ReferenceWindow::ReferenceWindow(const std::filesystem::path& log) : reader_(log
 }
 
 std::optional<Motion> ReferenceWindow::MotionAt(Time time, Duration span) {
+  return Around(time).MotionAt(time, span);
+}
+
+const Trajectory& ReferenceWindow::Around(Time time) {
   if (time < first_ || time > last_) MoveTo(time);
-  return held_.MotionAt(time, span);
+  return held_;
 }
 
 void ReferenceWindow::MoveTo(Time time) {

@@ -18,6 +18,9 @@ class ReferenceWindow {
   /// `span` is at most a second.
   std::optional<Motion> MotionAt(Time time, Duration span);
 
+  /// It holds the poses within some seconds of `time`.
+  const Trajectory& Around(Time time);
+
   uint64_t poses_read() const { return poses_read_; }
   size_t poses_held() const { return held_.poses().size(); }
 

@@ -19,11 +19,24 @@ std::string Seal(const MapFileKind& kind, const std::vector<std::string>& pieces
     crc = Crc32(piece, crc);
     frames += ZstdCompress(piece, kind.compression_level);
   }
+  if (size > kind.max_bytes) {
+    throw Error("a {} would have {} bytes, over the limit of {}", kind.name, size, kind.max_bytes);
+  }
   std::string file(kind.magic);
   AppendBytes(file, kMapFormatVersion);
   AppendBytes(file, size);
   AppendBytes(file, crc);
   return file + frames;
+}
+
+void AppendNested(const std::vector<std::string>& inner, std::vector<std::string>& pieces) {
+  constexpr char kTagOfField15 = 15 << 3 | 2;
+  size_t size = 0;
+  for (const std::string& piece : inner) size += piece.size();
+  std::string head(1, kTagOfField15);
+  for (; size >= 0x80; size >>= 7) head += static_cast<char>(size | 0x80);
+  pieces.push_back(head + static_cast<char>(size) + inner.front());
+  pieces.insert(pieces.end(), inner.begin() + 1, inner.end());
 }
 
 Unsealed Unseal(const MapFileKind& kind, std::string_view file) {

@@ -14,7 +14,7 @@
 
 namespace wayfix {
 
-constexpr uint32_t kMapFormatVersion = 2;
+constexpr uint32_t kMapFormatVersion = 3;
 
 struct MapFileKind {
   std::string_view magic;
@@ -25,8 +25,8 @@ struct MapFileKind {
 
 constexpr MapFileKind kIndexFile{"WFXINDEX", "map index", size_t{256} << 20};
 /// From level 13 on, zstd weighs each repeat against its cost, and leaves the chance ones in noise.
-constexpr MapFileKind kTileFile{"WFXTILE\n", "map tile", size_t{4} << 20, 13};
-constexpr MapFileKind kSumsFile{"WFXSUMS\n", "tile of sums", size_t{12} << 20};
+constexpr MapFileKind kTileFile{"WFXTILE\n", "map tile", size_t{16} << 20, 13};
+constexpr MapFileKind kSumsFile{"WFXSUMS\n", "tile of sums", size_t{96} << 20};
 
 constexpr std::string_view kIndexFileName = "map.index";
 constexpr std::string_view kTileFolderName = "tiles";
@@ -37,6 +37,9 @@ std::filesystem::path TilePath(GridIndex index);
 
 /// The content is all `pieces` in a row. Each is compressed apart, with code tables of its own.
 std::string Seal(const MapFileKind& kind, const std::vector<std::string>& pieces);
+
+/// Adds the pieces of a message to those of another, whose field 15 it becomes an entry of.
+void AppendNested(const std::vector<std::string>& inner, std::vector<std::string>& pieces);
 
 struct Unsealed {
   uint32_t version;

@@ -25,7 +25,14 @@ class Map {
   explicit Map(std::filesystem::path folder);
 
   /// Nothing where the map has no tile. Throws an Error if the tile's file is missing or damaged.
-  std::optional<Tile> Load(GridIndex index) const;
+  std::optional<Tile> Load(GridIndex index, size_t level = 0) const;
+  /// The same for the structure alone, which is far quicker.
+  std::vector<Surfel> LoadSurfels(GridIndex index, size_t level) const;
+
+  /// Of a level that the map has.
+  MapDoubt DoubtOf(GridIndex index, size_t level) const;
+  /// The mean over its cells.
+  MapDoubt TypicalDoubt() const;
 
   const std::filesystem::path& folder() const { return folder_; }
   const StoredIndex& index() const { return index_; }
@@ -36,6 +43,9 @@ class Map {
   uint64_t points() const { return index_.totals.points; }
 
  private:
+  template <typename Decoder>
+  auto Decode(GridIndex index, const Decoder& decode) const;
+
   std::filesystem::path folder_;
   StoredIndex index_;
 };

@@ -4,6 +4,7 @@
 #include <map>
 #include <set>
 #include <string>
+#include <vector>
 
 #include "core/geo/grid.h"
 #include "core/map/envelope.h"
@@ -15,6 +16,12 @@ struct TileEntry {
   uint32_t occupied_cells = 0;
   uint64_t file_bytes = 0;
   uint32_t file_crc = 0;
+  uint32_t surfels = 0;
+  /// From the lowest up. An index of sums lists none, and a map's at least one.
+  std::vector<RoadLevel> levels;
+
+  /// The level that was seen from nearest to a vehicle's height. The lowest for NaN.
+  size_t LevelAt(double height_m) const;
 };
 
 using TileEntries = std::map<GridIndex, TileEntry>;
@@ -24,6 +31,8 @@ struct MapTotals {
   uint64_t sweeps = 0;
   uint64_t points = 0;
   std::set<uint64_t> logs;  ///< A fingerprint of the sweeps taken from each.
+  /// By how much the sweeps disagreed with the map, if that was beyond the build's limit.
+  uint32_t disagreement_mm = 0;
 };
 
 /// How far an unfinished build has come.

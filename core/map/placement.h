@@ -20,6 +20,13 @@ struct PointOptions {
                 "are cut off.");
 };
 
+inline Float3 ToFloat3(const Eigen::Vector3d& vector) {
+  return {static_cast<float>(vector.x()), static_cast<float>(vector.y()),
+          static_cast<float>(vector.z())};
+}
+
+inline Eigen::Vector3d ToEigen(Float3 vector) { return {vector.x, vector.y, vector.z}; }
+
 /// Where a sweep lies in a map's grid.
 struct Placement {
   GridPlace origin;  ///< Of the local frame.
@@ -29,6 +36,15 @@ struct Placement {
 /// Throws an Error if the motion or the rig has a value that is not finite.
 Placement PlaceSweep(const Motion& motion, const LidarRig& rig, const Grid& grid,
                      const PointOptions& options);
+
+/// Into axes of the caller's choice, from the body's origin. `velocity_mps` is in those axes.
+Deskew MakeDeskew(const Eigen::Matrix3d& grid_from_body, const Eigen::Vector3d& velocity_mps,
+                  const Eigen::Vector3d& angular_rate_body_radps, const LidarRig& rig,
+                  const PointOptions& options);
+
+/// Where to cut the sweep off for the map's images: just over the LiDAR if it is under a low
+/// ceiling, and else at `deskew.max_height_m`.
+float HeightUnderCeiling(const SweepView& sweep, const Deskew& deskew);
 
 /// Whether a place is near enough to its grid's zone for the grid to serve: within 1500 km of the
 /// central meridian.

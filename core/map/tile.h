@@ -6,7 +6,9 @@
 #include <limits>
 #include <vector>
 
+#include "core/map/doubt.h"
 #include "core/map/sweep/cell.h"
+#include "core/map/sweep/surfel.h"
 
 namespace wayfix {
 
@@ -36,11 +38,21 @@ inline GridIndex CellAt(double easting_m, double northing_m) {
           static_cast<int>(std::floor(northing_m * kCellsPerM))};
 }
 
-/// 32 m by 32 m of cells, in rows that run northward.
+/// One of the road levels that a place has.
+struct RoadLevel {
+  /// The heights of the mapping vehicles that saw it, in whole metres. 0 and 0 if they are unknown.
+  int lowest_m = 0;
+  int highest_m = 0;
+  MapDoubt doubt;
+};
+
+/// 32 m by 32 m of one road level: cells in rows that run northward, and structure.
 struct Tile {
   static constexpr int kSideBits = 8;
   static constexpr int kSide = 1 << kSideBits;
   static constexpr int kCells = kSide * kSide;
+  static constexpr int kSideVoxels = static_cast<int>(kSide * kCellSizeM / kVoxelSizeM);
+  static constexpr size_t kMaxLevels = 32;
 
   /// The tile that holds a cell, and the cell's place in it.
   static GridIndex Holding(GridIndex cell) {
@@ -56,6 +68,9 @@ struct Tile {
   }
 
   std::vector<Cell> cells = std::vector<Cell>(kCells);
+  /// From the south-west corner and over the ellipsoid, by their voxels' rows, columns and heights.
+  std::vector<Surfel> surfels;
+  RoadLevel level;
 };
 
 }  // namespace wayfix

@@ -5,9 +5,11 @@
 
 #include <bitset>
 #include <span>
+#include <utility>
 
 #include "core/base/error.h"
 #include "core/base/wire.h"
+#include "core/map/surfel_codec.h"
 #include "core/map/tile_levels.h"
 #include "wayfix/v1/map.pb.h"
 
@@ -58,12 +60,10 @@ class ColumnWriter {
 
 class ColumnReader {
  public:
-  explicit ColumnReader(std::string_view bytes) {
-    if (!wire::Parse(bytes, message_) || message_.columns_size() != kColumns) {
-      throw Error("it is damaged: its columns do not parse");
-    }
+  explicit ColumnReader(const v1::PackedTile& message) {
+    if (message.columns_size() != kColumns) throw Error("it is damaged: its columns do not parse");
     for (int column = 0; column < kColumns; ++column) {
-      const auto& values = message_.columns(column).values();
+      const auto& values = message.columns(column).values();
       rest_[column] = {values.data(), static_cast<size_t>(values.size())};
     }
   }
@@ -83,7 +83,6 @@ class ColumnReader {
   }
 
  private:
-  v1::PackedTile message_;
   std::array<std::span<const int32_t>, kColumns> rest_;
 };
 
@@ -226,21 +225,40 @@ class TileWalk {
   int last_intensity_ = 0;
 };
 
+v1::PackedTile ParseLevel(std::string_view bytes, size_t level) {
+  v1::PackedTile message;
+  if (!wire::Parse(bytes, message)) throw Error("it is damaged: its columns do not parse");
+  if (message.levels().empty() && level == 0) return message;
+  if (std::cmp_greater_equal(level, message.levels_size())) {
+    throw Error("it is damaged: it has fewer levels than the index says");
+  }
+  return std::move(*message.mutable_levels(static_cast<int>(level)));
+}
+
 }  // namespace
 
 std::vector<std::string> EncodeTile(const Tile& tile) {
   TileLevels levels = TileLevels::Of(tile);
   ColumnWriter writer;
   TileWalk(levels, writer).Run();
-  return writer.Pieces();
+  std::vector<std::string> pieces = writer.Pieces();
+  for (std::string& piece : PackSurfels(tile.surfels)) pieces.push_back(std::move(piece));
+  return pieces;
 }
 
-Tile DecodeTile(std::string_view bytes) {
+std::vector<Surfel> DecodeSurfels(std::string_view bytes, size_t level) {
+  return UnpackSurfels(ParseLevel(bytes, level));
+}
+
+Tile DecodeTile(std::string_view bytes, size_t level) {
+  const v1::PackedTile message = ParseLevel(bytes, level);
   TileLevels levels;
-  ColumnReader reader(bytes);
+  ColumnReader reader(message);
   TileWalk(levels, reader).Run();
   reader.CheckEnd();
-  return levels.Restore();
+  Tile tile = levels.Restore();
+  tile.surfels = UnpackSurfels(message);
+  return tile;
 }
 
 }  // namespace wayfix

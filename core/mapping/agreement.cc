@@ -13,6 +13,8 @@
 namespace wayfix {
 namespace {
 
+constexpr double kMaxUnmatchedShare = 0.2;
+
 /// The part of an offset that a match has measured. Along a tunnel it may have measured nothing.
 Eigen::Vector2d MeasuredPart(const Eigen::Vector2d& offset_m, const Eigen::Matrix2d& covariance) {
   constexpr double kVagueSigmaM = 0.25;
@@ -20,9 +22,9 @@ Eigen::Vector2d MeasuredPart(const Eigen::Vector2d& offset_m, const Eigen::Matri
   return prior * (prior + covariance).inverse() * offset_m;
 }
 
-PosedSweeps SampleOf(const std::string& log, const Slice& slice) {
+PosedSweeps SampleOf(const MapSources& sources, size_t log) {
   constexpr uint64_t kWantedSamples = 15;
-  PosedSweeps sweeps(log, slice);
+  PosedSweeps sweeps(sources.logs[log], sources.slice, nullptr, sources.survey);
   const uint64_t stride = std::clamp<uint64_t>(sweeps.in_slice() / kWantedSamples, 4, 50);
   sweeps.Thin(std::min(stride, sweeps.in_slice()) / 2, stride);
   return sweeps;
@@ -64,38 +66,45 @@ class AgreementSums {
 
 }  // namespace
 
+double Agreement::disagreement_m() const {
+  constexpr double kTypicalRangeM = 15;
+  return std::max({horizontal_rms_m, vertical_rms_m, kTypicalRangeM * Radians(heading_rms_deg)});
+}
+
+double Agreement::blur_m() const {
+  // A sweep that found no fit is at least as far off as the search reaches.
+  constexpr double kUnmatchedM = 1;
+  return unmatched > kMaxUnmatchedShare * (matched + unmatched) ? kUnmatchedM : horizontal_rms_m;
+}
+
 std::optional<std::string> Agreement::Complaint(double max_disagreement_m) const {
-  constexpr double kMaxUnmatchedShare = 0.2;
-  constexpr double kTypicalRangeM = 15;  // Where a turn's error is judged.
   if (matched + unmatched == 0) {
     return "the poses could not be checked: no sampled sweep overlaps the map enough";
   }
-  const double disagreement_m =
-      std::max({horizontal_rms_m, vertical_rms_m, kTypicalRangeM * Radians(heading_rms_deg)});
   std::string evidence;
   if (unmatched > kMaxUnmatchedShare * (matched + unmatched)) {
     evidence = fmt::format("{} of {} sweeps do not fit the map", unmatched, matched + unmatched);
-  } else if (disagreement_m > max_disagreement_m) {
+  } else if (disagreement_m() > max_disagreement_m) {
     evidence = fmt::format(
         "the sweeps disagree with the map by {:.3f} m, over the {} m of "
         "map.max_disagreement_m",
-        disagreement_m, max_disagreement_m);
+        disagreement_m(), max_disagreement_m);
+  } else if (drift_m > 2 * max_disagreement_m) {
+    evidence =
+        fmt::format("they drift against the sweeps, which blurs the map by {:.2f} m", drift_m);
   } else {
     return std::nullopt;
   }
-  return fmt::format(
-      "the poses are too poor: {}; run `wayfix check` on the logs, or take poses "
-      "from post-processed RTK or SLAM",
-      evidence);
+  return "the poses are too poor: " + evidence;
 }
 
-Agreement MeasureAgreement(const std::shared_ptr<const Map>& map,
-                           const std::vector<std::string>& logs, const Slice& slice,
+Agreement MeasureAgreement(const std::shared_ptr<const Map>& map, const MapSources& sources,
                            MatcherOptions options, const ShowProgress& show) {
+  const std::vector<std::string>& logs = sources.logs;
   options.tiles.read_ahead_s = 0;
   AgreementSums sums;
   for (size_t index = 0; index < logs.size(); ++index) {
-    PosedSweeps sweeps = SampleOf(logs[index], slice);
+    PosedSweeps sweeps = SampleOf(sources, index);
     Matcher matcher(options, sweeps.rig(), map,
                     [](const Plan& plan) { return MakeCpuBackend(plan); });
     while (sweeps.Next()) {
@@ -107,9 +116,9 @@ Agreement MeasureAgreement(const std::shared_ptr<const Map>& map,
   return sums.Result();
 }
 
-Agreement MeasureOwnAgreement(MapWriter& build, const std::vector<std::string>& logs,
-                              const Slice& slice, const Configuration& configuration,
-                              const ShowProgress& show) {
+Agreement MeasureOwnAgreement(MapWriter& build, const MapSources& sources,
+                              const Configuration& configuration, const ShowProgress& show) {
+  const std::vector<std::string>& logs = sources.logs;
   if (build.sums().index().tiles.empty()) return {};
   const std::filesystem::path others = build.scratch() / "others";
   {
@@ -117,7 +126,7 @@ Agreement MeasureOwnAgreement(MapWriter& build, const std::vector<std::string>& 
     MapWriter writer(others);
     MapBuilder sample(writer, configuration.map, build.sums().index().grid);
     for (size_t index = 0; index < logs.size(); ++index) {
-      for (PosedSweeps sweeps = SampleOf(logs[index], slice); sweeps.Next();) {
+      for (PosedSweeps sweeps = SampleOf(sources, index); sweeps.Next();) {
         sample.Add(sweeps.points(), sweeps.motion(), sweeps.rig());
         show(kStage, (index + sweeps.share_read()) / logs.size() / 2);
       }
@@ -125,7 +134,7 @@ Agreement MeasureOwnAgreement(MapWriter& build, const std::vector<std::string>& 
     const auto on_progress = [&](double share_done) { show(kStage, (1 + share_done) / 2); };
     if (!sample.FinishRemainder(build.sums(), on_progress)) return {};
   }
-  return MeasureAgreement(std::make_shared<Map>(others), logs, slice, configuration.lidar, show);
+  return MeasureAgreement(std::make_shared<Map>(others), sources, configuration.lidar, show);
 }
 
 }  // namespace wayfix

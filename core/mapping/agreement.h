@@ -3,12 +3,11 @@
 #include <memory>
 #include <optional>
 #include <string>
-#include <vector>
 
 #include "core/base/remarks.h"
 #include "core/log/configuration.h"
-#include "core/log/slice.h"
 #include "core/mapping/map_writer.h"
+#include "core/mapping/posed_sweeps.h"
 
 namespace wayfix {
 
@@ -24,19 +23,24 @@ struct Agreement {
   std::string worst_log;
   uint64_t worst_sweep = 0;
 
-  /// Why the poses are too poor to map by, with the remedy. Nothing if they will do.
+  /// The mean blur that PoseDrift found, where the caller has asked it.
+  double drift_m = 0;
+
+  /// The largest of the three RMS, with the heading's taken at a typical range.
+  double disagreement_m() const;
+  /// What the map should be taken to be blurred by.
+  double blur_m() const;
+  /// Why the poses are too poor to map by. Nothing if they will do.
   std::optional<std::string> Complaint(double max_disagreement_m) const;
 };
 
 /// Matches a sample of the logs' sweeps: from one in 4 of a short log to one in 50 of a long one.
-Agreement MeasureAgreement(const std::shared_ptr<const Map>& map,
-                           const std::vector<std::string>& logs, const Slice& slice,
+Agreement MeasureAgreement(const std::shared_ptr<const Map>& map, const MapSources& sources,
                            MatcherOptions options, const ShowProgress& show);
 
 /// The same for the saved sums of the logs' own build. A sweep would match its own imprint however
 /// wrong its pose, so the sample is first taken out.
-Agreement MeasureOwnAgreement(MapWriter& build, const std::vector<std::string>& logs,
-                              const Slice& slice, const Configuration& configuration,
-                              const ShowProgress& show);
+Agreement MeasureOwnAgreement(MapWriter& build, const MapSources& sources,
+                              const Configuration& configuration, const ShowProgress& show);
 
 }  // namespace wayfix

@@ -19,7 +19,12 @@ class MapBuilder {
                       std::optional<Grid> grid = std::nullopt);
 
   /// Throws an Error if the sweep is too large, or its pose is senseless or too far from the grid.
-  void Add(const SweepView& sweep, const Motion& motion, const LidarRig& rig);
+  /// `doubt` is that of the pose.
+  void Add(const SweepView& sweep, const Motion& motion, const LidarRig& rig,
+           const MapDoubt& doubt = {});
+
+  /// Notes that the sweeps disagree with the map by more than they should.
+  void NoteDisagreement(double disagreement_m);
 
   /// Notes where sweeps come from, so that a merge can tell if it would count them twice.
   void NoteLog(uint64_t fingerprint) { totals_.logs.insert(fingerprint); }
@@ -39,7 +44,6 @@ class MapBuilder {
   size_t tiles_in_memory() const { return tiles_.size(); }
 
  private:
-  TileSums& SumsHolding(GridIndex cell) { return tiles_[Tile::Holding(cell)]; }
   void WriteTiles(const std::function<TileSums(GridIndex)>& sums_of,
                   const std::function<void(double)>& on_progress);
   void StoreTiles(const std::function<bool(GridIndex)>& is_due);

@@ -36,7 +36,8 @@ void LimitSlope(std::vector<float>& heights_m, int side, float rise_m) {
 }  // namespace
 
 std::vector<float> HeightsOverGround(std::span<const LocalPoint> points, const Deskew& deskew,
-                                     const GroundOptions& options) {
+                                     const GroundOptions& options,
+                                     const std::vector<bool>* on_floor) {
   const int half_side = static_cast<int>(deskew.max_range_m / kPatchSizeM) + 3;
   const int side = 2 * half_side;
   const auto patch_of = [&](const LocalPoint& point) {
@@ -45,14 +46,18 @@ std::vector<float> HeightsOverGround(std::span<const LocalPoint> points, const D
   };
 
   std::vector<LowestPoints> lowest(side * side, {kUnknownHeight, kUnknownHeight, kUnknownHeight});
-  for (const LocalPoint& point : points) {
+  for (size_t index = 0; index < points.size(); ++index) {
+    if (on_floor != nullptr && !(*on_floor)[index]) continue;
+    const LocalPoint& point = points[index];
     float height_m = Dot(point.position_m, deskew.body_up);
     for (float& kept_m : lowest[patch_of(point)]) {
       if (height_m < kept_m) std::swap(height_m, kept_m);
     }
   }
   std::vector<float> ground_m(lowest.size());
-  std::ranges::transform(lowest, ground_m.begin(), [](const auto& patch) { return patch.back(); });
+  std::ranges::transform(lowest, ground_m.begin(), [&](const auto& patch) {
+    return on_floor != nullptr ? patch.front() : patch.back();
+  });
   LimitSlope(ground_m, side, static_cast<float>(options.max_slope) * kPatchSizeM);
 
   std::vector<float> heights_m(points.size());

@@ -110,13 +110,23 @@ MapWriter::MapWriter(const fs::path& folder, const std::string& job)
   fs::create_directory(workplace_.map() / kTileFolderName);
 }
 
-void MapWriter::Add(GridIndex index, const Tile& tile) {
-  const auto occupied =
-      static_cast<uint32_t>(Tile::kCells - std::ranges::count(tile.cells, 0, &Cell::count));
-  if (occupied == 0) return;
-  const std::string file = Seal(kTileFile, EncodeTile(tile));
+void MapWriter::AddLevels(GridIndex index, std::span<const Tile> levels) {
+  TileEntry entry;
+  std::vector<std::string> pieces;
+  for (const Tile& tile : levels) {
+    const auto occupied = Tile::kCells - std::ranges::count(tile.cells, 0, &Cell::count);
+    if (occupied == 0) continue;
+    entry.occupied_cells += occupied;
+    entry.surfels += tile.surfels.size();
+    entry.levels.push_back(tile.level);
+    AppendNested(EncodeTile(tile), pieces);
+  }
+  if (pieces.empty()) return;
+  const std::string file = Seal(kTileFile, pieces);
   WriteFile(workplace_.map() / TilePath(index), file);
-  tiles_[index] = {occupied, file.size(), Crc32(file)};
+  entry.file_bytes = file.size();
+  entry.file_crc = Crc32(file);
+  tiles_[index] = std::move(entry);
 }
 
 void MapWriter::Copy(GridIndex index, const Map& source) {

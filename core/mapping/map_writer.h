@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <span>
 #include <string>
 
 #include "core/map/map_index.h"
@@ -23,7 +24,9 @@ class MapWriter {
   bool empty() const { return tiles_.empty(); }
 
   /// A tile with no occupied cell is left out.
-  void Add(GridIndex index, const Tile& tile);
+  void Add(GridIndex index, const Tile& tile) { AddLevels(index, {&tile, 1}); }
+  /// The same for each of a place's levels, from the lowest up.
+  void AddLevels(GridIndex index, std::span<const Tile> levels);
   /// Adds another map's tile as it is, if it has one there.
   void Copy(GridIndex index, const Map& source);
 

@@ -8,12 +8,35 @@
 #include "core/geo/zone_name.h"
 
 namespace wayfix {
+namespace {
 
-MapMerger::MapMerger(const std::vector<std::filesystem::path>& folders) {
+std::vector<Tile> LevelsOf(const Map& map, GridIndex index) {
+  std::vector<Tile> levels(map.tiles().at(index).levels.size());
+  for (size_t level = 0; level < levels.size(); ++level) {
+    levels[level] = map.Load(index, level).value();
+  }
+  return levels;
+}
+
+}  // namespace
+
+TileSums MapMerger::Source::Load(GridIndex index) const {
+  if (sums) return sums->Load(index);
+  TileSums rough;
+  for (const Tile& level : LevelsOf(map, index)) rough.Add(TileSums(level));
+  return rough;
+}
+
+MapMerger::MapMerger(const std::vector<std::filesystem::path>& folders, bool replaces)
+    : replaces_(replaces) {
   for (const std::filesystem::path& folder : folders) {
     Map map(folder);
     const Map& first = sources_.empty() ? map : sources_.front().map;
-    if (map.grid().epsg_code() != first.grid().epsg_code()) {
+    if (map.grid().is_local() != first.grid().is_local()) {
+      throw Error("{} and {} cannot be joined: only one of them is tied to the earth",
+                  first.folder().string(), folder.string());
+    }
+    if (map.grid() != first.grid()) {
       throw Error("{}: is in UTM zone {}, and {} in {}; build it again with --utm-zone {}",
                   folder.string(), ZoneName(map.grid()), first.folder().string(),
                   ZoneName(first.grid()), ZoneName(first.grid()));
@@ -26,6 +49,7 @@ MapMerger::MapMerger(const std::vector<std::filesystem::path>& folders) {
           folder.string());
     }
     totals_.sweeps += map.sweeps();
+    totals_.disagreement_mm = std::max(totals_.disagreement_mm, map.index().totals.disagreement_mm);
     totals_.points += map.points();
     std::optional<SumsFolder> sums = SumsFolder::Of(map);
     sources_.push_back({std::move(map), std::move(sums)});
@@ -58,18 +82,19 @@ void MapMerger::WriteTile(GridIndex index, MapWriter& writer) const {
     return;
   }
   if (is_alone) {
-    const Tile tile = first.map.Load(index).value();
-    writer.sums().Store(index, TileSums(tile));
-    writer.Add(index, tile);
+    writer.sums().Store(index, first.Load(index));
+    writer.AddLevels(index, LevelsOf(first.map, index));
     return;
   }
   TileSums sums;
   for (const Source& source : sources_) {
     if (!has_it(source)) continue;
-    sums.Add(source.sums ? source.sums->Load(index) : TileSums(source.map.Load(index).value()));
+    const TileSums added = source.Load(index);
+    if (replaces_) sums.MakeWayFor(added);
+    sums.Add(added);
   }
   writer.sums().Store(index, sums);
-  writer.Add(index, sums.Statistics());
+  writer.AddLevels(index, sums.Levels());
 }
 
 void MapMerger::Write(const std::vector<GridIndex>& tiles, MapWriter& writer,

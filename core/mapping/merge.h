@@ -12,8 +12,9 @@ namespace wayfix {
 /// A map whose sums are not beside it joins only roughly: see TileSums(const Tile&).
 class MapMerger {
  public:
+  /// With `replaces`, what a map saw well takes the place of what those before it have there.
   /// Throws an Error if a map is damaged, or if two have different grids or the same sweeps.
-  explicit MapMerger(const std::vector<std::filesystem::path>& folders);
+  explicit MapMerger(const std::vector<std::filesystem::path>& folders, bool replaces = false);
 
   /// Every tile that any of the maps has, in order.
   std::vector<GridIndex> Tiles() const;
@@ -31,11 +32,13 @@ class MapMerger {
 
     /// Sums may list a tile that the map does not: one with only votes, or only traffic.
     const TileEntries& tiles() const { return sums ? sums->index().tiles : map.tiles(); }
+    TileSums Load(GridIndex index) const;
   };
 
   void WriteTile(GridIndex index, MapWriter& writer) const;
 
   std::vector<Source> sources_;
+  bool replaces_;
   MapTotals totals_;
 };
 

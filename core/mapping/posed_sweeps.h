@@ -7,14 +7,25 @@
 #include "core/log/reference_window.h"
 #include "core/map/lidar_rig.h"
 #include "core/map/sweep/sweep_view.h"
+#include "core/mapping/surveyed_poses.h"
 
 namespace wayfix {
 
-/// Reads a log's sweeps, each with the motion that the log's reference poses give it.
+/// Which sweeps of which logs make a map, and by which poses.
+struct MapSources {
+  std::vector<std::string> logs;
+  Slice slice;
+  /// Null for the logs' own reference poses.
+  const SurveyedPoses* survey = nullptr;
+};
+
+/// Reads a log's sweeps, each with the motion that the log's reference poses or a survey give it.
 class PosedSweeps {
  public:
-  /// Throws an Error if the log has no LiDAR or no reference, or if `slice` takes no sweep.
-  PosedSweeps(const std::filesystem::path& path, const Slice& slice, Tell warn = nullptr);
+  /// Throws an Error if the log has no LiDAR or no poses, or if `slice` takes no sweep. `survey`
+  /// must outlive it.
+  PosedSweeps(const std::filesystem::path& path, const Slice& slice, Tell warn = nullptr,
+              const SurveyedPoses* survey = nullptr);
 
   /// Before the first Next(): see Slice::Thinned(). Sweeps that cannot be used then go unremarked.
   void Thin(uint64_t skipped, uint64_t stride);
@@ -24,6 +35,8 @@ class PosedSweeps {
   bool Next();
 
   const LidarRig& rig() const { return rig_; }
+  /// Whether the poses are in a frame that is not tied to the earth.
+  bool is_local() const;
   double share_read() const { return log_.share_read(); }
   /// How many sweeps the log has, and how many of them the slice takes.
   uint64_t in_log() const { return log_.sweep_count(); }
@@ -33,18 +46,27 @@ class PosedSweeps {
 
   /// Of the current sweep.
   uint64_t number() const { return log_.sweep_number(); }
+  Time time() const { return time_; }
+  /// As the poses state it. A log's own say nothing of their blur: see PoseDrift.
+  const MapDoubt& doubt() const { return doubt_; }
   const SweepView& points() const { return points_; }
   const Motion& motion() const { return motion_; }
 
  private:
+  /// Null if no poses are of that time.
+  const Trajectory* PosesAround(Time time);
+
   LogReader log_;
   Slice slice_;
   LidarRig rig_;
-  ReferenceWindow reference_;
+  const SurveyedPoses* survey_;
+  std::optional<ReferenceWindow> reference_;
   Tell warn_;
   v1::Frame frame_;
   SweepView points_;
   Motion motion_;
+  Time time_;
+  MapDoubt doubt_;
   bool thinned_ = false;
   size_t given_ = 0;
   size_t malformed_ = 0;

@@ -1,121 +1,143 @@
 #include "core/mapping/tile_sums.h"
 
 #include <algorithm>
-#include <cmath>
 
-#include "core/map/sweep/host_device.h"
+#include "core/base/error.h"
+#include "core/base/quantile.h"
+#include "core/base/wire.h"
+#include "core/map/envelope.h"
+#include "wayfix/v1/map.pb.h"
 
 namespace wayfix {
 namespace {
 
-/// Of `count` values with about this mean and standard deviation.
-TileSums::Powers PowersOf(uint64_t count, double mean, double sigma) {
-  const TileSums::Powers centred{0, static_cast<uint64_t>(std::llround(count * Square(sigma)))};
-  return centred.Shifted(count, std::llrint(mean));
+using Grounds = std::vector<ViewSums::Ground>;
+
+/// No vehicle fits between two roads that are closer.
+constexpr double kLevelGapM = 1.5;
+/// Of the 64 cells in a square metre. From afar, a car's roof or a hedge may pass for ground.
+constexpr int kWellSeenCells = 12;
+
+bool AreStacked(const Grounds& lower, const Grounds& upper) {
+  constexpr int kEnoughWellSeen = 24;
+  constexpr int kEnoughGlimpsed = 10;
+  int shared = 0;
+  int apart = 0;
+  int well_seen_apart = 0;
+  for (size_t patch = 0; patch < lower.size(); ++patch) {
+    const int cells = std::min(lower[patch].cells, upper[patch].cells);
+    if (cells == 0) continue;
+    ++shared;
+    if (std::abs(upper[patch].altitude_m - lower[patch].altitude_m) < kLevelGapM) continue;
+    ++apart;
+    if (cells >= kWellSeenCells) ++well_seen_apart;
+  }
+  return well_seen_apart >= kEnoughWellSeen || (apart >= kEnoughGlimpsed && 2 * apart > shared);
+}
+
+/// For sums that do not say: about the height of a vehicle on their ground.
+double GuessViewHeight(const ViewSums& view) {
+  std::vector<double> altitudes_m;
+  for (const ViewSums::Ground& ground : view.Grounds()) {
+    if (ground.cells > 0) altitudes_m.push_back(ground.altitude_m);
+  }
+  return altitudes_m.empty() ? 0 : MedianOf(altitudes_m) + 1;
 }
 
 }  // namespace
 
-TileSums::Powers TileSums::Powers::Shifted(uint64_t count, int64_t shift) const {
-  const auto step = static_cast<uint64_t>(shift);
-  return {sum + count * step, sum_of_squares + step * (2 * sum + count * step)};
-}
-
-int64_t TileSums::Powers::WholeMean(uint64_t count) const {
-  return static_cast<int64_t>(sum) / static_cast<int64_t>(count);
-}
-
-double TileSums::Powers::Mean(uint64_t count) const {
-  return static_cast<double>(static_cast<int64_t>(sum)) / count;
-}
-
-/// The squares are first moved to be about the mean, so that a high altitude costs no precision.
-double TileSums::Powers::Sigma(uint64_t count) const {
-  const Powers centred = Shifted(count, -WholeMean(count));
-  const double mean_square = static_cast<double>(centred.sum_of_squares) / count;
-  return std::sqrt(std::max(0.0, mean_square - Square(centred.Mean(count))));
-}
-
-void TileSums::Moments::Add(const Moments& other, uint64_t factor) {
-  count += factor * other.count;
-  intensity.sum += factor * other.intensity.sum;
-  intensity.sum_of_squares += factor * other.intensity.sum_of_squares;
-  altitude_mm.sum += factor * other.altitude_mm.sum;
-  altitude_mm.sum_of_squares += factor * other.altitude_mm.sum_of_squares;
-}
-
 TileSums::TileSums(const Tile& tile) {
-  for (int offset = 0; offset < Tile::kCells; ++offset) {
-    const Cell& cell = tile.cells[offset];
-    if (cell.count == 0) continue;
-    const auto add = [&](bool is_ground, uint64_t count, double altitude_m, double sigma_m) {
-      Filled(2 * offset + (is_ground ? 0 : 1)) = {
-          count,
-          PowersOf(count, kIntensitySteps * cell.intensity, kIntensitySteps * cell.intensity_sigma),
-          PowersOf(count, 1e3 * altitude_m, 1e3 * sigma_m)};
-    };
-    if (!cell.has_ground() || cell.ground_m == cell.altitude_m) {
-      add(cell.has_ground(), cell.count, cell.altitude_m, cell.altitude_sigma_m);
-      continue;
-    }
-    const uint64_t half = (cell.count + 1) / 2;
-    add(true, half, cell.ground_m, 0);
-    add(false, half, 2.0 * cell.altitude_m - cell.ground_m, 0);
-  }
-}
-
-TileSums::Moments& TileSums::Filled(int slot) {
-  if (places_[slot] == 0) {
-    places_[slot] = moments_.size();
-    moments_.emplace_back();
-  }
-  return moments_[places_[slot]];
-}
-
-void TileSums::Add(int offset, float intensity, double altitude_m, bool is_ground) {
-  Filled(2 * offset + (is_ground ? 0 : 1))
-      .Add({1, Powers().Shifted(1, std::llrint(intensity * kIntensitySteps)),
-            Powers().Shifted(1, std::llrint(altitude_m * 1000))});
+  ViewSums view(tile);
+  const RoadLevel& level = tile.level;
+  const double height_m = level.lowest_m < level.highest_m
+                              ? (level.lowest_m + level.highest_m) / 2.0
+                              : GuessViewHeight(view);
+  SeenFrom(height_m) = std::move(view);
 }
 
 void TileSums::Combine(const TileSums& other, uint64_t factor) {
-  for (int slot = 0; slot < kSlots; ++slot) {
-    if (other.places_[slot] != 0) Filled(slot).Add(other.At(slot), factor);
-  }
-  for (int patch = 0; patch < kPatches; ++patch) {
-    votes_[patch].clear += factor * other.votes_[patch].clear;
-    votes_[patch].blocked += factor * other.votes_[patch].blocked;
+  for (const auto& [height_m, view] : other.views_) views_[height_m].Combine(view, factor);
+}
+
+void TileSums::MakeWayFor(const TileSums& newer) {
+  // Nothing of the ground is seen under a parked car or inside a new wall, so a margin goes too.
+  constexpr int kMargin = 1;
+  constexpr int kSide = Tile::kSideVoxels;
+  for (const auto& [new_height_m, new_view] : newer.views_) {
+    const Grounds seen = new_view.Grounds();
+    std::vector<bool> chosen(seen.size());
+    for (int patch = 0; patch < std::ssize(seen); ++patch) {
+      if (seen[patch].cells < kWellSeenCells) continue;
+      for (int row = patch / kSide - kMargin; row <= patch / kSide + kMargin; ++row) {
+        for (int column = patch % kSide - kMargin; column <= patch % kSide + kMargin; ++column) {
+          chosen[std::clamp(row, 0, kSide - 1) * kSide + std::clamp(column, 0, kSide - 1)] = true;
+        }
+      }
+    }
+    for (auto& [height_m, view] : views_) {
+      if (!AreStacked(view.Grounds(), seen)) view.Clear(chosen);
+    }
   }
 }
 
-void TileSums::Vote(int offset, bool blocked, uint32_t weight) {
-  Votes& votes = votes_[Tile::Patch(offset, SightLines::kPatchCells)];
-  (blocked ? votes.blocked : votes.clear) += weight;
+std::vector<Tile> TileSums::Levels() const {
+  std::vector<Tile> levels;
+  std::optional<ViewSums> level;
+  int lowest_m = 0;
+  int highest_m = 0;
+  const auto finish_level = [&] {
+    levels.push_back(std::exchange(level, std::nullopt)->Statistics());
+    levels.back().level.lowest_m = lowest_m;
+    levels.back().level.highest_m = highest_m;
+  };
+  for (const auto& [height_m, view] : views_) {
+    if (level && levels.size() + 1 < Tile::kMaxLevels &&
+        AreStacked(level->Grounds(), view.Grounds())) {
+      finish_level();
+    }
+    if (level) {
+      level->Combine(view, 1);
+    } else if (!view.empty()) {
+      level = view;
+      lowest_m = height_m;
+    }
+    if (!view.empty()) highest_m = height_m + 1;
+  }
+  if (level) finish_level();
+  return levels;
 }
 
 Tile TileSums::Statistics() const {
-  const auto to_byte = [](double steps) {
-    return static_cast<uint8_t>(std::lround(std::min(steps / kIntensitySteps, 255.0)));
-  };
-  Tile tile;
-  for (int offset = 0; offset < Tile::kCells; ++offset) {
-    const Votes& votes = votes_[Tile::Patch(offset, SightLines::kPatchCells)];
-    const bool only_traffic = votes.blocked > 0 && votes.clear > votes.blocked;
-    const Moments& ground = At(2 * offset);
-    Moments all = ground;
-    if (!only_traffic) all.Add(At(2 * offset + 1));
-    if (all.count == 0) continue;
-    Cell& cell = tile.cells[offset];
-    cell = {.count = static_cast<uint16_t>(std::min<uint64_t>(all.count, UINT16_MAX)),
-            .intensity = to_byte(all.intensity.Mean(all.count)),
-            .intensity_sigma = to_byte(all.intensity.Sigma(all.count)),
-            .altitude_m = static_cast<float>(1e-3 * all.altitude_mm.Mean(all.count)),
-            .altitude_sigma_m = static_cast<float>(1e-3 * all.altitude_mm.Sigma(all.count))};
-    if (ground.count > 0) {
-      cell.ground_m = static_cast<float>(1e-3 * ground.altitude_mm.Mean(ground.count));
-    }
+  std::vector<Tile> levels = Levels();
+  return levels.empty() ? Tile() : std::move(levels.front());
+}
+
+std::vector<std::string> TileSums::Encode() const {
+  std::vector<std::string> pieces;
+  for (const auto& [height_m, view] : views_) AppendNested(view.Encode(height_m), pieces);
+  return pieces.empty() ? ViewSums().Encode(0) : pieces;
+}
+
+TileSums TileSums::Decode(std::string_view bytes) {
+  constexpr int kMaxViews = 1024;
+  constexpr int kMaxHeightM = 100'000;
+  v1::TileMoments message;
+  if (!wire::Parse(bytes, message) || message.views_size() > kMaxViews) {
+    throw Error("it is damaged: its columns do not parse or differ in length");
   }
-  return tile;
+  TileSums sums;
+  if (message.views().empty()) {
+    ViewSums view = ViewSums::Decode(message);
+    const double height_m = GuessViewHeight(view);
+    sums.SeenFrom(height_m) = std::move(view);
+  }
+  for (const v1::TileMoments& view : message.views()) {
+    if (view.seen_from_m() < -kMaxHeightM || view.seen_from_m() >= kMaxHeightM) {
+      throw Error("it is damaged: a height is out of range");
+    }
+    sums.views_[view.seen_from_m()] = ViewSums::Decode(view);
+  }
+  return sums;
 }
 
 }  // namespace wayfix

@@ -52,11 +52,15 @@ Duration FilterOne::DoubtfulStep(Time time) {
 
 void FilterOne::Widen(v1::Estimate& estimate) const {
   const HealthOptions& limits = predictor_.options().health;
-  const double bound_m = estimate.horizontal_bound_m() + doubt_m_;
-  estimate.set_horizontal_bound_m(bound_m);
-  if (bound_m <= limits.good_bound_m || estimate.status() == v1::Estimate::LOST) return;
-  estimate.set_status(bound_m > limits.lost_bound_m ? v1::Estimate::LOST : v1::Estimate::DEGRADED);
-  estimate.set_reason("the IMU's samples paused, or their clock stepped");
+  const auto widened = [&](double bound_m, v1::Estimate::Status status) {
+    if (bound_m <= limits.good_bound_m || status == v1::Estimate::LOST) return status;
+    estimate.set_reason("the IMU's samples paused, or their clock stepped");
+    return bound_m > limits.lost_bound_m ? v1::Estimate::LOST : v1::Estimate::DEGRADED;
+  };
+  estimate.set_horizontal_bound_m(estimate.horizontal_bound_m() + doubt_m_);
+  estimate.set_map_bound_m(estimate.map_bound_m() + doubt_m_);
+  estimate.set_status(widened(estimate.horizontal_bound_m(), estimate.status()));
+  estimate.set_map_status(widened(estimate.map_bound_m(), estimate.map_status()));
 }
 
 }  // namespace wayfix::live

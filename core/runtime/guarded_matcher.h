@@ -23,6 +23,7 @@ class GuardedMatcher : public SweepMatcher {
   MatchResult Match(const SweepView& sweep, Time time, const Motion& prior) override;
   MatchResult Search(const SweepView& sweep, Time time, const Motion& guess,
                      const SearchArea& area) override;
+  MapFrame frame() const override { return matcher_.frame(); }
 
  private:
   MatchResult Failed(const std::exception& failure, const Motion& prior);

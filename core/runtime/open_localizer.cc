@@ -21,7 +21,7 @@ OpenLocalizer::OpenLocalizer(const v1::Rig& rig, const LocalizerSetup& setup)
     : matcher_(MatcherIfMapped(rig, setup)),
       localizer_(setup.configuration.fusion, rig, Connect(setup), setup.initial,
                  setup.configuration.rtk) {
-  if (setup.rough_position) localizer_.SetRoughPosition(*setup.rough_position);
+  localizer_.SetStartHint(setup.hint);
 }
 
 SweepMatcher* OpenLocalizer::Connect(const LocalizerSetup& setup) {

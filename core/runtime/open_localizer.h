@@ -21,8 +21,7 @@ struct LocalizerSetup {
   /// These two are OpenMatcher()'s.
   std::string backend = "auto";
   Tell tell;
-  /// Where to search the map at start-up while there is no GNSS.
-  std::optional<Geodetic> rough_position;
+  StartHint hint;
   std::optional<InitialState> initial;
   /// Whether a fault of the map is only noted in map_faults(), as a vehicle needs, or is thrown.
   bool outlasts_map_faults = false;

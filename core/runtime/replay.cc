@@ -19,6 +19,18 @@ Sensor SensorOf(const v1::Frame& frame) {
   return frame.has_wheel_speed() ? Sensor::kWheel : Sensor::kUnknown;
 }
 
+/// The first recordings are from before estimates spoke of the place in the map.
+bool IsRecordedAs(v1::Estimate estimate, std::string_view bytes) {
+  if (estimate.SerializeAsString() == bytes) return true;
+  estimate.clear_map_bound_m();
+  estimate.clear_map_status();
+  estimate.clear_x_m();
+  estimate.clear_y_m();
+  estimate.clear_z_m();
+  estimate.clear_earth_offset_enu_m();
+  return estimate.SerializeAsString() == bytes;
+}
+
 class Replayer {
  public:
   Replayer(Localizer& localizer, const ReplayListener& listener)
@@ -34,7 +46,7 @@ class Replayer {
   /// Returns whether the note made sense.
   bool TakeNote(std::string_view topic, std::string_view bytes) {
     if (topic == kEstimateTopic) {
-      const bool same = estimate_ && estimate_->SerializeAsString() == bytes;
+      const bool same = estimate_ && IsRecordedAs(*estimate_, bytes);
       ++(same ? counts_.same_estimates : counts_.different_estimates);
     }
     if (topic != kStepTopic) return true;

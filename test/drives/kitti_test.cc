@@ -51,7 +51,7 @@ class Kitti : public ::testing::Test {
     const double rows_in_two_seconds = 20;
     EXPECT_GE(JsonNumber(score, "scored_rows"),
               LogReader(log).Count(v1::Frame::kImu) - rows_in_two_seconds);
-    EXPECT_LE(JsonNumber(score, "good_horizontal_max_m"), max_error_m);
+    EXPECT_LE(JsonNumber(score, "horizontal_max_m"), max_error_m);
     EXPECT_EQ(JsonNumber(score, "share_inside_bound"), 1);
   }
 

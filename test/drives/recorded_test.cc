@@ -11,34 +11,10 @@
 #include "core/log/log_writer.h"
 #include "test/support/program/program.h"
 #include "test/support/street/street.h"
+#include "test/support/street/town.h"
 
 namespace wayfix::test {
 namespace {
-
-v1::Rig StreetRig() {
-  const LidarRig lidar = Street::Rig();
-  v1::Rig rig;
-  *rig.mutable_t_body_lidar()->mutable_translation_m() = ToProto(lidar.T_body_lidar.translation());
-  *rig.mutable_t_body_lidar()->mutable_rotation() =
-      ToProto(Eigen::Quaterniond(lidar.T_body_lidar.linear()));
-  rig.set_intensity_full_scale(lidar.intensity_full_scale);
-  rig.set_body_height_m(Street::kBodyHeightM);
-  rig.mutable_imu()->set_grade(v1::ImuModel::TACTICAL);
-  return rig;
-}
-
-v1::Frame SweepFrame(const Cloud& cloud, int64_t time_ns) {
-  v1::Frame frame;
-  v1::Sweep& sweep = *frame.mutable_sweep();
-  sweep.set_time_ns(time_ns);
-  sweep.set_arrival_time_ns(time_ns + 60'000'000);
-  sweep.mutable_x_m()->Add(cloud.x_m.begin(), cloud.x_m.end());
-  sweep.mutable_y_m()->Add(cloud.y_m.begin(), cloud.y_m.end());
-  sweep.mutable_z_m()->Add(cloud.z_m.begin(), cloud.z_m.end());
-  sweep.mutable_intensity()->Add(cloud.intensity.begin(), cloud.intensity.end());
-  sweep.mutable_time_offset_s()->Add(cloud.time_offset_s.begin(), cloud.time_offset_s.end());
-  return frame;
-}
 
 /// How the stored inputs were made: half a second of driving straight, with four sweeps. The first
 /// reference pose is 12 cm off, so that the sweeps have something to correct.

@@ -119,6 +119,13 @@ void ParsePcdFile(std::string_view input) {
   DecodeSweep(points, Time(), {});
 }
 
+void ParseMergedPcd(std::string_view input) {
+  const std::filesystem::path path = Store("merged.pcd", input);
+  cloud::ReadLargePcd(path, "", path.parent_path(), [](const cloud::Columns& part) {
+    Require(part.intensity.size() == part.x_m.size(), "each point has an intensity");
+  });
+}
+
 Seeds PcdFileSeeds() {
   return {test::EncodePcd(test::SmallCloud(), "ascii"),
           test::EncodePcd(test::SmallCloud(), "binary"),
@@ -191,6 +198,7 @@ std::vector<Target> ImportTargets() {
           {"bag_metadata", ParseBagMetadata, BagMetadataSeeds},
           {"cloud_message", ParseCloudMessage, CloudMessageSeeds},
           {"pcd", ParsePcdFile, PcdFileSeeds},
+          {"merged_pcd", ParseMergedPcd, PcdFileSeeds},
           {"poses", ParsePoseList, PoseListSeeds},
           {"times", ParseTimeList, TimeListSeeds},
           {"calibration", ParseCalibration, CalibrationSeeds},

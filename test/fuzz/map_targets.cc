@@ -8,6 +8,7 @@
 #include "core/map/envelope.h"
 #include "core/map/map.h"
 #include "core/map/tile_codec.h"
+#include "core/mapping/surveyed_poses.h"
 #include "core/mapping/tile_sums.h"
 #include "test/fuzz/target.h"
 #include "test/support/street/old_map.h"
@@ -33,7 +34,8 @@ void ParseMapIndex(std::string_view input) {
 }
 
 Seeds MapIndexSeeds() {
-  return {Unseal(kIndexFile, FixtureBytes("drives/data/map/map.index")).content};
+  return {Unseal(kIndexFile, FixtureBytes("drives/data/map/map.index")).content,
+          Unseal(kIndexFile, FixtureBytes("drives/data/map_v3/map.index")).content};
 }
 
 /// The matcher and a merge must be able to use any tile that is accepted.
@@ -48,6 +50,8 @@ Tile SeedTile() {
   tile.cells.front() = {65535, 255, 127, -430, 12.5F, -431.5F};
   tile.cells[1] = {3, 20, 5, 650, 0.5F, 649};
   tile.cells.back() = {1, 0, 0, 5200, 0};
+  tile.surfels = {{{0.5F, 0.5F, 649.5F}, {1, 0, 0}, 0.02F, false},
+                  {{31.2F, 20, 651}, {0, 0, 1}, 0.05F, true}};
   return tile;
 }
 
@@ -68,6 +72,12 @@ void ParseMapSums(std::string_view input) {
 }
 
 Seeds MapSumsSeeds() { return SeedOfPieces(TileSums(SeedTile()).Encode()); }
+
+void ParseSurveyedPoses(std::string_view input) {
+  Require(!ReadSurveyedPoses(Store("poses.csv", input)).logs.empty(), "it has a log");
+}
+
+Seeds SurveyedPosesSeeds() { return {FixtureBytes("drives/data/survey_v1/poses.csv")}; }
 
 void ParseApolloConfig(std::string_view input) {
   Require(apollo::ParseMapConfig(input).node_tiles.east > 0, "a node holds a tile");
@@ -91,6 +101,7 @@ std::vector<Target> MapTargets() {
           {"map_tile", ParseMapTile, MapTileSeeds},
           {"map_tile_version1", ParseOldMapTile, OldMapTileSeeds},
           {"map_sums", ParseMapSums, MapSumsSeeds},
+          {"surveyed_poses", ParseSurveyedPoses, SurveyedPosesSeeds},
           {"apollo_config", ParseApolloConfig, ApolloConfigSeeds},
           {"apollo_node", ParseApolloNode, ApolloNodeSeeds}};
 }

@@ -17,7 +17,10 @@ void ParseTrajectory(std::string_view input) {
   Require(!eval::ReadTrajectory(Store("trajectory.csv", input)).empty(), "it has a row");
 }
 
-Seeds TrajectorySeeds() { return {FixtureBytes("tools/eval/data/run_v1/trajectory.csv")}; }
+Seeds TrajectorySeeds() {
+  return {FixtureBytes("tools/eval/data/run_v1/trajectory.csv"),
+          FixtureBytes("tools/eval/data/run_v3/trajectory.csv")};
+}
 
 void ParseMeasurements(std::string_view input) {
   for (const eval::MeasurementRow& row : eval::ReadMeasurements(Store("sweeps.csv", input))) {
@@ -39,7 +42,8 @@ void ParseSummary(std::string_view input) {
 
 Seeds SummarySeeds() {
   return {FixtureBytes("tools/eval/data/run_v1/summary.json"),
-          FixtureBytes("tools/eval/data/run_v2/summary.json")};
+          FixtureBytes("tools/eval/data/run_v2/summary.json"),
+          FixtureBytes("tools/eval/data/run_v3/summary.json")};
 }
 
 void ParseTimings(std::string_view input) {

@@ -152,12 +152,18 @@ class Bags(unittest.TestCase):
                 "/tracked": maker.transform(record.time_ns, "map", "imu", place),
             }
             records += [Record(topic, record.time_ns, each) for topic, each in messages.items()]
+            lifted = [0, 0, place[2] - 5, 0, 0, 0, 1]
+            chain = [("map", "odom", [0, 0, 5, 0, 0, 0, 1]), ("odom", "base_link", lifted)]
+            records.append(
+                Record("/tf", record.time_ns, maker.transforms(record.time_ns, chain).message)
+            )
         write_bag(self.folder / "bag", maker, records, "SQLITE3")
         for topic, sigma_m in {
             "/odometry": 0.25,
             "/pose": 0,
             "/fused": 0.25,
             "/tracked": 0,
+            "/tf": 0,
         }.items():
             log = self.imported(self.folder / "bag", ORIGIN, "--pose-topic", topic)
             self.assert_is_the_short_drive(log)

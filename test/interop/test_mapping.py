@@ -75,6 +75,33 @@ class Interruptions(unittest.TestCase):
                 self.assertFalse(unfinished.exists())
 
 
+class Surveys(unittest.TestCase):
+    def test_an_interrupted_survey_and_one_on_a_cluster_equal_a_plain_one(self) -> None:
+        logs = [FOLDER / "there.mcap", FOLDER / "again.mcap"]
+        scene = [PROGRAM, "simulate", "suburb", "--length", "60", "--beams", "16"]
+        run(*scene, "--mapping", "--unposed", FOLDER / "truth.mcap", "-o", logs[0])
+        run(*scene, "-o", logs[1])
+        run(PROGRAM, "survey", *logs, "-o", FOLDER / "plain").check_returncode()
+        poses = (FOLDER / "plain/poses.csv").read_bytes()
+
+        survey = [PROGRAM, "survey", *logs, "--threads=1", "-o", FOLDER / "stopped"]
+        saves = FOLDER / "stopped.unfinished"
+        with subprocess.Popen(
+            [*survey, "--set=map.sweeps_per_save=3"], stderr=subprocess.PIPE, text=True
+        ) as process:
+            wait_until(lambda: list(saves.glob("*.track")))
+            process.send_signal(signal.SIGINT)
+            self.assertIn("the same command goes on", process.communicate()[1])
+        run(*survey).check_returncode()
+        self.assertEqual((FOLDER / "stopped/poses.csv").read_bytes(), poses)
+        self.assertFalse(saves.exists())
+
+        spread = ["--survey", FOLDER / "spread", "--run-survey", "--workers=2", "--wayfix", PROGRAM]
+        run(*DRIVER, *logs, SWEEPS, *spread, "-o", FOLDER / "city").check_returncode()
+        self.assertEqual((FOLDER / "spread/poses.csv").read_bytes(), poses)
+        self.assertTrue((FOLDER / "city/map.index").exists())
+
+
 class Cluster(unittest.TestCase):
     def test_a_worker_is_killed_in_mid_run(self) -> None:
         # The program tells which worker runs it, and waits until that one has been killed.

@@ -28,7 +28,9 @@ class OutsideReaders(unittest.TestCase):
         self.log = self.folder / "log.mcap"
 
     def test_mcap_reads_a_log_by_its_index_and_as_a_stream(self) -> None:
-        wayfix("import", "kitti", ROOT / "test/core/formats/import/data/kitti/drive", "-o", self.log)
+        wayfix(
+            "import", "kitti", ROOT / "test/core/formats/import/data/kitti/drive", "-o", self.log
+        )
         expected = {"/header": 1, "/sweep": 3, "/imu": 3, "/gnss_fix": 2, "/reference": 3}
         for kind in (SeekingReader, NonSeekingReader):
             with self.log.open("rb") as stream:

@@ -140,8 +140,12 @@ class PackageTest(unittest.TestCase):
                 f'set(PACKAGE_VERSION "{version}"',
                 rule.read_text(),
             )
-            ask = 'set(PACKAGE_FIND_VERSION 0.1)\n{}message("${{PACKAGE_VERSION_COMPATIBLE}}")'
-            (self.scratch / "ask.cmake").write_text(ask.format(later))
+            (self.scratch / "rule.cmake").write_text(later)
+            (self.scratch / "ask.cmake").write_text(
+                "set(PACKAGE_FIND_VERSION 0.1)\n"
+                'include("${CMAKE_CURRENT_LIST_DIR}/rule.cmake")\n'
+                'message("${PACKAGE_VERSION_COMPATIBLE}")\n'
+            )
             self.assertEqual(run("cmake", "-P", self.scratch / "ask.cmake").stderr, "TRUE\n")
 
     def test_the_example_links_through_fetch_content(self) -> None:

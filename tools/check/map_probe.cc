@@ -11,6 +11,7 @@ namespace {
 /// Places come along a route, so the last tile is often the next one.
 struct LastTile {
   std::optional<GridIndex> index;
+  size_t level = 0;
   std::optional<Tile> tile;
 };
 
@@ -22,7 +23,9 @@ MapSighting LookAround(const Map& map, const Geodetic& place, LastTile& last) {
   if (!std::isless(position_m.norm(), kOffTheGridM)) return {};
   const GridIndex middle = CellAt(position_m.x(), position_m.y());
   const GridIndex index = Tile::Holding(middle);
-  if (last.index != index) last = {index, map.Load(index)};
+  const size_t level =
+      map.tiles().contains(index) ? map.tiles().at(index).LevelAt(place.height_m) : 0;
+  if (last.index != index || last.level != level) last = {index, level, map.Load(index, level)};
   if (!last.tile) return {};
 
   MapSighting sighting;

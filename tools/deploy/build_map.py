@@ -2,7 +2,8 @@
 
 It gives the same files as one `wayfix map build` over all the logs. Every worker must see the logs,
 the program and the output's folder under the same paths. Work that is done is kept in MAP.parts
-until the end, so the same command goes on after an interruption.
+until the end, so the same command goes on after an interruption. With --run-survey it first follows
+each log on a worker, and then solves the survey's graph itself.
 """
 
 import argparse
@@ -81,6 +82,13 @@ def run_step(step: Step) -> Result:
         raise Failure("\n".join(messages_of(step.output) or said) or f"{step.command}: {status}")
 
 
+def run_command(command: list[str]) -> None:
+    """Runs on a worker. The command keeps its own work, so it can simply be run again."""
+    done = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
+    if done.returncode != 0:
+        raise Failure(done.stderr.strip().rpartition("\n")[2] or f"{command}: {done.returncode}")
+
+
 class Job:
     def __init__(self, options: argparse.Namespace) -> None:
         program = shutil.which(options.wayfix)
@@ -92,8 +100,11 @@ class Job:
         self.work = self.output.with_name(self.output.name + ".parts")
         self.zone = options.utm_zone
         self.config = [options.config.resolve()] if options.config else []
-        self.flags = [f"--sweeps={options.sweeps}", *(f"--set={item}" for item in options.set)]
-        self.flags += [f"--config={file}" for file in self.config]
+        self.settings = [f"--set={item}" for item in options.set]
+        self.settings += [f"--config={file}" for file in self.config]
+        self.flags = [f"--sweeps={options.sweeps}", *self.settings]
+        self.survey = options.survey.resolve() if options.survey else None
+        self.runs_survey = options.run_survey
         for file in self.logs + self.config:
             if not file.is_file():
                 raise Failure(f"{file}: there is no such file")
@@ -109,7 +120,13 @@ class Job:
 
     def build(self, log: Path, zone: str | None) -> Step:
         zone_flag = [f"--utm-zone={zone}"] if zone else []
-        return self.step(["build", str(log), *self.flags, *zone_flag], [log, *self.config])
+        survey_flag = [f"--survey={self.survey}"] if self.survey else []
+        poses = [self.survey / "poses.csv"] if self.survey else []
+        arguments = ["build", str(log), *self.flags, *zone_flag, *survey_flag]
+        return self.step(arguments, [log, *self.config, *poses])
+
+    def survey_command(self, logs: list[Path]) -> list[str]:
+        return [self.program, "survey", *map(str, logs), *self.settings, "-o", str(self.survey)]
 
     def merge(self, maps: list[Result], tiles: str) -> Step:
         return self.step(["merge", *(str(built.map) for built in maps), f"--tiles={tiles}"], [])
@@ -120,7 +137,24 @@ def run_steps(client: Client, steps: list[Step]) -> list[Result]:
     return results
 
 
+def run_survey(client: Client, job: Job) -> int:
+    """A build that was interrupted keeps the survey that it began with."""
+    stamps = [(str(file), file.stat().st_mtime_ns) for file in job.logs + job.config]
+    done = job.step([*job.survey_command(job.logs), ascii(stamps)], []).output
+    if done.exists() and job.survey and job.survey.exists():
+        return 0
+    print(f"following each of {len(job.logs)} logs", file=sys.stderr, flush=True)
+    commands = [[*job.survey_command([log]), "--odometry-only"] for log in job.logs]
+    client.gather(client.map(run_command, commands, pure=False))
+    status = subprocess.call(job.survey_command(job.logs))
+    if status == 0:
+        done.touch()
+    return status
+
+
 def build_map(client: Client, job: Job) -> int:
+    if job.runs_survey and (status := run_survey(client, job)):
+        return status
     print(f"building a map of each of {len(job.logs)} logs", file=sys.stderr, flush=True)
     maps = run_steps(client, [job.build(log, job.zone) for log in job.logs])
     # One build would take the first log's zone. The logs that start in another are built again.
@@ -128,6 +162,8 @@ def build_map(client: Client, job: Job) -> int:
     rebuilt = run_steps(client, [job.build(job.logs[index], maps[0].zone) for index in strays])
     for index, built in zip(strays, rebuilt, strict=True):
         maps[index] = built
+    if len(maps) > 1 and any(built.map.with_suffix(".survey").exists() for built in maps):
+        raise Failure("a log has no poses; give --survey SURVEY --run-survey, to join the logs")
     for log, built in zip(job.logs, maps, strict=True):
         for message in built.messages:
             print(f"{log}: {message}", file=sys.stderr)
@@ -167,14 +203,18 @@ def parse_arguments() -> argparse.Namespace:
     where.add_argument("--scheduler", metavar="ADDRESS", help="of a running Dask cluster")
     where.add_argument("--workers", type=int, help="of the local cluster; by default one per core")
     parser.add_argument("--wayfix", metavar="PROGRAM", default="wayfix")
+    parser.add_argument("--run-survey", action="store_true", help="make the --survey first")
     build = parser.add_argument_group("as for `wayfix map build`")
     build.add_argument("--sweeps", metavar="SLICE", default=":")
+    build.add_argument("--survey", type=Path)
     build.add_argument("--utm-zone")
     build.add_argument("--config", metavar="FILE", type=Path)
     build.add_argument("--set", metavar="KEY=VALUE", action="append", default=[])
     options = parser.parse_args()
     if options.workers is not None and options.workers < 1:
         parser.error("--workers must be at least 1")
+    if options.run_survey and not options.survey:
+        parser.error("--run-survey needs --survey, to name its folder")
     return options
 
 

@@ -39,6 +39,10 @@ RunSummary ParseSummary(const Json& json) {
   for (size_t axis = 0; axis < 3; ++axis) {
     summary.antenna_position_m[axis] = json.at("antenna_position_m").at(axis).get<double>();
   }
+  if (summary.format_version < 3) return summary;
+  summary.is_local = json.at("local_frame").get<bool>();
+  summary.map_statuses = TallyAt(json, "rows_by_map_status");
+  summary.why_bounds_differ = json.at("why_bounds_differ").get<std::string>();
   return summary;
 }
 

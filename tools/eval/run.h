@@ -28,6 +28,10 @@ struct RunSummary {
   // Version 1 has neither of these.
   std::string source;
   Eigen::Vector3d antenna_position_m = Eigen::Vector3d::Zero();
+  // These are from version 3 on.
+  bool is_local = false;
+  Tally map_statuses;
+  std::string why_bounds_differ;
 };
 
 struct Run {

@@ -7,7 +7,7 @@
 
 namespace wayfix::eval {
 
-constexpr int kRunFormatVersion = 2;
+constexpr int kRunFormatVersion = 3;
 
 constexpr std::string_view kTrajectoryFile = "trajectory.csv";
 constexpr std::string_view kTumFile = "trajectory.tum";

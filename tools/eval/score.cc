@@ -74,6 +74,8 @@ Score ScoreRun(std::span<const TrajectoryRow> rows, const Trajectory& reference)
   Statistic usable;
   Statistic nees;
   Statistic inside_bound;
+  Statistic good_in_map;
+  Statistic inside_map_bound;
   for (const TrajectoryRow& row : rows) {
     ++score.rows_by_status[row.status];
     const std::optional<RowError> error = ErrorOfRow(row, reference);
@@ -82,6 +84,8 @@ Score ScoreRun(std::span<const TrajectoryRow> rows, const Trajectory& reference)
     const double horizontal_m = error->horizontal_m;
     horizontal.Add(horizontal_m);
     if (row.status == "good") good_horizontal.Add(horizontal_m);
+    if (row.is_good_in_map) good_in_map.Add(horizontal_m);
+    if (row.map_bound_m) inside_map_bound.Add(horizontal_m <= *row.map_bound_m ? 1 : 0);
     longitudinal.Add(error->longitudinal_m);
     lateral.Add(error->lateral_m);
     vertical.Add(error->vertical_m);
@@ -103,6 +107,8 @@ Score ScoreRun(std::span<const TrajectoryRow> rows, const Trajectory& reference)
   score.nees = nees.Mean();
   if (inside_bound.count() > 0) score.share_inside_bound = inside_bound.Mean();
   if (good_horizontal.count() > 0) score.good_horizontal_max_m = good_horizontal.max();
+  if (inside_map_bound.count() > 0) score.share_inside_map_bound = inside_map_bound.Mean();
+  if (good_in_map.count() > 0) score.good_in_map_horizontal_max_m = good_in_map.max();
   return score;
 }
 

@@ -48,6 +48,9 @@ struct Score {
   std::optional<double> share_inside_bound;
   /// The worst error of a row that called itself good. Absent if there is none.
   std::optional<double> good_horizontal_max_m;
+  /// The same two for the place in the map. They hold if the reference is in the map's own frame.
+  std::optional<double> share_inside_map_bound;
+  std::optional<double> good_in_map_horizontal_max_m;
 };
 
 Score ScoreRun(std::span<const TrajectoryRow> rows, const Trajectory& reference);

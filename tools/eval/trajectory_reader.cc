@@ -7,6 +7,7 @@
 #include "core/base/error.h"
 #include "core/base/table.h"
 #include "core/geo/angle.h"
+#include "core/geo/grid.h"
 #include "tools/eval/run_format.h"
 
 namespace wayfix::eval {
@@ -25,11 +26,27 @@ enum Column : size_t {
   kBound,
   kRoll,
   kPitch,
+  kX,
+  kY,
+  kMapStatus,
+  kMapBound,
 };
-constexpr std::array<std::string_view, 12> kColumnNames{
-    "time",        "status",       "latitude_deg",  "longitude_deg",          "height_m",
-    "heading_deg", "sigma_east_m", "sigma_north_m", "correlation_east_north", "horizontal_bound_m",
-    "roll_deg",    "pitch_deg"};
+constexpr std::array<std::string_view, 16> kColumnNames{"time",
+                                                        "status",
+                                                        "latitude_deg",
+                                                        "longitude_deg",
+                                                        "height_m",
+                                                        "heading_deg",
+                                                        "sigma_east_m",
+                                                        "sigma_north_m",
+                                                        "correlation_east_north",
+                                                        "horizontal_bound_m",
+                                                        "roll_deg",
+                                                        "pitch_deg",
+                                                        "x_m",
+                                                        "y_m",
+                                                        "map_status",
+                                                        "map_bound_m"};
 
 /// Reads the rows under one header.
 class RowParser {
@@ -59,13 +76,19 @@ class RowParser {
     TrajectoryRow row{.time = Time(FromSeconds(Number(kTime, 0, 7e9))), .status = *status};
     if (row.status == "starting") return row;
 
-    row.position = {Radians(Number(kLatitude, -90, 90)), Radians(Number(kLongitude, -360, 360)),
-                    Number(kHeight, -1e5, 1e5)};
+    const double height_m = Number(kHeight, -1e5, 1e5);
+    const bool is_local = cells_[*places_[kLatitude]].empty() && places_[kX] && places_[kY];
+    row.position =
+        is_local ? Grid::Local().Unproject({Number(kX, -1e6, 1e6), Number(kY, -1e6, 1e6)}, height_m)
+                 : Geodetic{Radians(Number(kLatitude, -90, 90)),
+                            Radians(Number(kLongitude, -360, 360)), height_m};
     row.heading_rad = Radians(Number(kHeading, -360, 360));
     row.sigma_east_m = Number(kSigmaEast, 1e-9, 1e30);
     row.sigma_north_m = Number(kSigmaNorth, 1e-9, 1e30);
     if (places_[kCorrelation]) row.correlation_east_north = Number(kCorrelation, -1, 1);
     if (places_[kBound]) row.horizontal_bound_m = Number(kBound, 0, 1e30);
+    row.map_bound_m = places_[kMapBound] ? Number(kMapBound, 0, 1e30) : row.horizontal_bound_m;
+    row.is_good_in_map = cells_[places_[kMapStatus].value_or(*places_[kStatus])] == "good";
     if (places_[kRoll]) row.roll_rad = Radians(Number(kRoll, -360, 360));
     if (places_[kPitch]) row.pitch_rad = Radians(Number(kPitch, -360, 360));
     return row;

@@ -24,6 +24,9 @@ struct TrajectoryRow {
   double pitch_rad = 0;
   double correlation_east_north = 0;
   std::optional<double> horizontal_bound_m;
+  /// With no such columns, these repeat the status and the bound.
+  bool is_good_in_map = false;
+  std::optional<double> map_bound_m;
 };
 
 /// Finds the columns by name, and reads the file as a spreadsheet may have saved it: with

@@ -9,12 +9,13 @@
 
 namespace wayfix::eval {
 
-/// Unix seconds with all nine decimals. `time` is not before 1970.
-std::string FormatUnixSeconds(Time time);
-
 /// Comment lines that state the frame.
 std::string TumHeader(const Geodetic& origin);
 
 std::string TumLine(const Geodetic& origin, const TimedPose& timed);
+
+/// The same two in a local map's own frame.
+std::string LocalTumHeader();
+std::string LocalTumLine(const TimedPose& timed);
 
 }  // namespace wayfix::eval

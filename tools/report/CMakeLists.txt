@@ -17,7 +17,7 @@ set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${sources})
 
 set(template ${CMAKE_CURRENT_BINARY_DIR}/page_template.cc)
 wayfix_add_module(report COLD
-  SOURCES columns.cc page.cc series.cc subject.cc thinning.cc ${template}
-  PUBLIC wayfix_eval wayfix_map nlohmann_json::nlohmann_json)
+  SOURCES columns.cc page.cc series.cc subject.cc survey_page.cc thinning.cc ${template}
+  PUBLIC wayfix_eval wayfix_map wayfix_survey nlohmann_json::nlohmann_json)
 # An edit of the page then compiles in a moment.
 set_source_files_properties(${template} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -33,6 +33,8 @@ Json SummaryJson(const Subject& subject) {
   eval::Tally statuses;
   for (const eval::TrajectoryRow& row : subject.run.rows) ++statuses[std::string(row.status)];
   json["statuses"] = TallyJson(statuses);
+  json["map_statuses"] = TallyJson(summary.map_statuses);
+  json["why_bounds_differ"] = summary.why_bounds_differ;
   json["start_unix_s"] = ToSeconds(subject.start().time_since_epoch());
   json["duration_s"] = ToSeconds(subject.end() - subject.start());
   return json;

@@ -60,7 +60,8 @@ Subject ReadSubject(const std::filesystem::path& folder, std::optional<double> a
       rows, [](const eval::TrajectoryRow& row) { return row.status != "starting"; });
   if (first == rows.end()) throw Error("{}: has no pose", subject.run.trajectory_path.string());
   subject.origin = first->position;
-  subject.grid = Grid::Around(subject.origin);
+  subject.grid =
+      subject.run.summary.value().is_local ? Grid::Local() : Grid::Around(subject.origin);
 
   const double duration_s = ToSeconds(subject.end() - subject.start());
   constexpr double kRoundingS = 0.001;

@@ -49,7 +49,7 @@ class Drive::Parts {
 
   Eigen::Isometry3d SurveyedPose(double time_s) const {
     Eigen::Isometry3d pose = vehicle.T_world_body(time_s);
-    if (!options.mapping) return pose;
+    if (!options.mapping || options.unposed) return pose;
     const auto error = [&](size_t axis) { return survey_errors_[axis](time_s); };
     pose.translation() += 0.014 * Eigen::Vector3d(error(0), error(1), error(2));
     pose.rotate(Eigen::AngleAxisd(3e-4 * error(3), Eigen::Vector3d(0.4, 0.4, 1).normalized()));
@@ -79,13 +79,30 @@ class Drive::Parts {
   void Tick() {
     const double now_s = Now();
     // A survey drives the road at leisure, which every other sweep stands for.
-    if (lidar_ && IsDue((options.mapping ? 2 : 1) * Lidar::kPeriodS)) {
+    if (lidar_ && IsDue((options.mapping && !options.unposed ? 2 : 1) * Lidar::kPeriodS)) {
       const double middle_s = now_s + Lidar::kPeriodS / 2 + 0.0013;
       const double delay_s = Lidar::kPeriodS / 2 + delays_.Between(0.01, 0.06);
       lidar_->Scan(middle_s, *Post(middle_s, delay_s, &v1::Frame::mutable_sweep));
     }
     if (!options.mapping) MeasureMotion(now_s);
+    if (options.unposed) MeasureRoughly(now_s);
     ++ticks_;
+  }
+
+  /// The fixes wander together for half a minute or so, and one in thirty is far off.
+  void MeasureRoughly(double now_s) {
+    constexpr double kSigmaM = 2;
+    imu_.Measure(now_s, *Post(now_s, 0, &v1::Frame::mutable_imu));
+    if (!IsDue(1)) return;
+    const double scatter_m = delays_.Chance(1.0 / 30) ? 15 : 0.3;
+    Eigen::Vector3d antenna_m = vehicle.T_world_body(now_s) * Vehicle::Antenna();
+    for (int axis = 0; axis < 3; ++axis)
+      antenna_m[axis] += kSigmaM * survey_errors_[axis](now_s / 5) + delays_.Normal(scatter_m);
+    v1::GnssFix& fix = *Post(now_s, 0.1, &v1::Frame::mutable_gnss_fix);
+    globe.Locate(antenna_m, *fix.mutable_position());
+    fix.set_quality(v1::GnssFix::SINGLE);
+    for (int entry = 0; entry < 9; ++entry)
+      fix.add_covariance_enu_m2(entry % 4 == 0 ? kSigmaM * kSigmaM : 0);
   }
 
   void MeasureMotion(double now_s) {
@@ -169,7 +186,7 @@ v1::ReferencePose Drive::Reference(int64_t time_ns) const {
   Assign(*reference.mutable_q_enu_body(), enu_from_world * pose.linear());
   Assign(*reference.mutable_velocity_enu_mps(),
          enu_from_world * parts_->vehicle.Velocity(Elapsed(time_ns), Eigen::Vector3d::Zero()));
-  reference.set_position_sigma_m(parts_->options.mapping ? 0.02 : 0);
+  reference.set_position_sigma_m(parts_->options.mapping && !parts_->options.unposed ? 0.02 : 0);
   return reference;
 }
 

@@ -18,6 +18,8 @@ struct DriveOptions {
   bool consumer_imu = false;
   double latitude_deg = 47.4;
   double longitude_deg = 10.9;
+  /// The mapping pass as most users have it: every sweep, the IMU, and fixes that are good to 2 m.
+  bool unposed = false;
 };
 
 /// One pass through a scene, as the frames that the vehicle's computer would get. Frames are made
@@ -36,7 +38,7 @@ class Drive {
   bool Next(v1::Frame& frame);
   double share_done() const;
 
-  /// The truth; on a mapping pass, a survey's poses, about 2 cm off it.
+  /// The truth; on a mapping pass that is not `unposed`, a survey's poses, about 2 cm off it.
   v1::ReferencePose Reference(int64_t time_ns) const;
   /// How far along the scene's road the vehicle is.
   double Along(int64_t time_ns) const;

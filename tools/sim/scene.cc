@@ -1,6 +1,7 @@
 #include "tools/sim/scene.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "core/base/error.h"
 
@@ -19,7 +20,8 @@ std::vector<Scene> AllScenes() {
            .tunnel = {400, 1400}},
           {.name = "jam", .setting = kDowntown, .length_m = 200, .speed_mps = 5, .jammed = true},
           {.name = "repaved", .length_m = 700, .speed_mps = 13, .repaved = {200, 550}},
-          {.name = "outdated", .length_m = 700, .speed_mps = 13, .rebuilt = {280, 430}}};
+          {.name = "outdated", .length_m = 700, .speed_mps = 13, .rebuilt = {280, 430}},
+          {.name = "blocks", .length_m = 5000, .speed_mps = 11, .lap_m = 1200}};
 }
 
 }  // namespace
@@ -44,6 +46,10 @@ Scene MakeScene(std::string_view name, double length_m) {
     stretch->from_m *= length_m / scene.length_m;
     stretch->to_m *= length_m / scene.length_m;
   }
+  // A short drive gets a smaller ring, of whole blocks, so that it still comes round.
+  constexpr double kBlockM = 60;
+  scene.lap_m =
+      std::min(scene.lap_m, kBlockM * std::max(6.0, std::floor(length_m / 1.2 / kBlockM)));
   scene.length_m = length_m;
   return scene;
 }

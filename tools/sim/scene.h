@@ -28,6 +28,8 @@ struct Scene {
   Stretch repaved;
   /// After mapping, everything beside the road here is rebuilt and the lanes are moved.
   Stretch rebuilt;
+  /// Unless 0, the road is a ring of this length around a square, lined with identical blocks.
+  double lap_m = 0;
 
   double half_width_m() const { return setting == Setting::kHighway ? 7.5 : 7; }
 };

@@ -20,7 +20,9 @@ class SceneryBuilder {
       : scene_(scene), seed_(seed), later_(later), edge_m_(scene.half_width_m()) {}
 
   Mesh Build() {
-    const int lots = static_cast<int>((scene_.length_m + 2 * kMarginM) / kLotM) + 1;
+    const bool is_ring = scene_.lap_m > 0;
+    const int lots = static_cast<int>(is_ring ? scene_.lap_m / kLotM
+                                              : (scene_.length_m + 2 * kMarginM) / kLotM + 1);
     for (int lot = 0; lot < lots; ++lot) {
       start_m_ = lot * kLotM - kMarginM;
       const double middle_m = start_m_ + kLotM / 2;
@@ -29,7 +31,7 @@ class SceneryBuilder {
       for (const int side : {-1, 1}) {
         side_ = side;
         const uint64_t lot_seed = Mix(seed_ + (rebuilt ? 1000 : 0), 3 * lot + side + 1);
-        lasting_ = Random(lot_seed);
+        lasting_ = Random(is_ring ? Mix(seed_, 3 * (lot % 2) + side + 1) : lot_seed);
         daily_ = Random(lot_seed + (later_ ? 1 : 2));
         AddGround(repaved ? Kind::kNewAsphalt : rebuilt ? Kind::kMovedLanes : Kind::kRoad);
         AddRoadside(middle_m);

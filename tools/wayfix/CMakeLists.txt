@@ -3,7 +3,7 @@ list(FILTER commands EXCLUDE REGEX "/main\\.cc$")
 wayfix_add_module(cli COLD
   SOURCES ${commands}
   PRIVATE wayfix_apollo wayfix_check wayfix_eval wayfix_foxglove wayfix_import wayfix_mapping
-          wayfix_report wayfix_zmq nlohmann_json::nlohmann_json
+          wayfix_report wayfix_survey wayfix_zmq nlohmann_json::nlohmann_json
   PUBLIC wayfix_geo spdlog::spdlog)
 
 if(WAYFIX_HAVE_SIMULATOR)

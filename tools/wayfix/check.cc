@@ -14,7 +14,9 @@ void Check(const CheckArguments& arguments) {
   LogReader log = OpenLog(arguments.log);
   std::optional<Map> map;
   std::optional<check::MapProbe> probe;
-  if (!arguments.map.empty()) probe = check::ProbeOf(map.emplace(arguments.map));
+  if (!arguments.map.empty()) map.emplace(arguments.map);
+  // No fix can be placed in a local map.
+  if (map && !map->grid().is_local()) probe = check::ProbeOf(*map);
   check::Survey survey;
   {
     Progress progress("checking");

@@ -15,6 +15,7 @@ check::Report DiagnoseStart(const check::Survey& survey, const std::string& map_
   if (map_folder.empty()) return check::Diagnose(survey);
   try {
     const Map map(map_folder);
+    if (map.grid().is_local()) return check::Diagnose(survey);
     const check::MapProbe probe = check::ProbeOf(map);
     return check::Diagnose(survey, &probe);
   } catch (const Error&) {

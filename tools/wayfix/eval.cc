@@ -14,14 +14,16 @@
 namespace wayfix::cli {
 namespace {
 
-void WriteReferenceTum(const std::string& path, const std::vector<eval::TrajectoryRow>& rows,
-                       const Trajectory& reference) {
+void WriteReferenceTum(const std::string& path, bool is_local,
+                       const std::vector<eval::TrajectoryRow>& rows, const Trajectory& reference) {
   const Geodetic origin = std::ranges::find_if(rows, [](const eval::TrajectoryRow& row) {
                             return row.status != "starting";
                           })->position;
   OutputFile file(path);
-  file.Write(eval::TumHeader(origin));
-  for (const TimedPose& pose : reference.poses()) file.Write(eval::TumLine(origin, pose));
+  file.Write(is_local ? eval::LocalTumHeader() : eval::TumHeader(origin));
+  for (const TimedPose& pose : reference.poses()) {
+    file.Write(is_local ? eval::LocalTumLine(pose) : eval::TumLine(origin, pose));
+  }
   file.Commit();
 }
 
@@ -48,6 +50,8 @@ void PrintScoreJson(const eval::Score& score, bool circular) {
   json["nees"] = score.nees;
   json["share_inside_bound"] = or_null(score.share_inside_bound);
   json["good_horizontal_max_m"] = or_null(score.good_horizontal_max_m);
+  json["share_inside_map_bound"] = or_null(score.share_inside_map_bound);
+  json["good_in_map_horizontal_max_m"] = or_null(score.good_in_map_horizontal_max_m);
   for (const std::string_view status : eval::kStatusNames) {
     json["rows_by_status"][std::string(status)] = RowsWithStatus(score, status);
   }
@@ -71,6 +75,10 @@ void PrintScoreTable(const eval::Score& score) {
   if (score.share_inside_bound) line("inside the bound", 100 * *score.share_inside_bound, 2, " %");
   if (score.good_horizontal_max_m)
     line("maximum while good", *score.good_horizontal_max_m, 3, " m");
+  if (score.good_in_map_horizontal_max_m &&
+      score.good_in_map_horizontal_max_m != score.good_horizontal_max_m) {
+    line("maximum while good in map", *score.good_in_map_horizontal_max_m, 3, " m");
+  }
   fmt::print("scored {} of {} rows", score.scored_rows, score.rows);
   for (const std::string_view status : eval::kStatusNames) {
     if (const size_t rows = RowsWithStatus(score, status)) fmt::print(", {} {}", rows, status);
@@ -84,7 +92,8 @@ void Eval(const EvalArguments& arguments) {
   const eval::Run run = eval::ReadRun(arguments.run);
   const auto [reference, score, circular] = CompareWithReference(run, arguments.reference);
   if (!arguments.reference_tum.empty()) {
-    WriteReferenceTum(arguments.reference_tum, run.rows, reference);
+    WriteReferenceTum(arguments.reference_tum, run.summary && run.summary->is_local, run.rows,
+                      reference);
   }
   if (arguments.json) {
     PrintScoreJson(score, circular);

@@ -4,6 +4,7 @@
 
 #include "core/base/output_path.h"
 #include "core/base/wire.h"
+#include "core/fusion/health.h"
 #include "core/fusion/lidar_input.h"
 #include "core/geo/convert.h"
 #include "core/geo/rotation.h"
@@ -28,7 +29,9 @@ void ViewRunFixes(const std::filesystem::path& table, const char* topic, ViewWri
 }
 
 void ViewRun(const std::filesystem::path& folder, bool with_fixes, ViewWriter& view) {
-  for (const eval::TrajectoryRow& row : eval::ReadRun(folder).rows) {
+  const eval::Run run = eval::ReadRun(folder);
+  if (run.summary && run.summary->is_local) view.UseLocalFrame();
+  for (const eval::TrajectoryRow& row : run.rows) {
     if (row.status == eval::kStatusNames.front()) continue;
     const Pose pose{row.position, FromAttitude({row.roll_rad, row.pitch_rad, row.heading_rad})};
     view.AddPose("/estimate", {row.time, pose}, true);
@@ -40,10 +43,11 @@ void ViewRun(const std::filesystem::path& folder, bool with_fixes, ViewWriter& v
 void ViewRecordedEstimate(std::string_view bytes, ViewWriter& view) {
   v1::Estimate estimate;
   const bool has_pose = wire::TryParse(bytes, estimate) && IsValidTime(estimate.time_ns()) &&
-                        IsValid(estimate.position()) && IsValid(estimate.q_enu_body());
+                        IsValid(estimate.q_enu_body()) &&
+                        IsValid(ToProto(PoseOf(estimate).position));
   if (!has_pose) return;
-  const Pose pose{FromProto(estimate.position()), FromProto(estimate.q_enu_body())};
-  view.AddPose("/estimate", {FromUnixNanoseconds(estimate.time_ns()), pose}, true);
+  if (!estimate.has_position()) view.UseLocalFrame();
+  view.AddPose("/estimate", {FromUnixNanoseconds(estimate.time_ns()), PoseOf(estimate)}, true);
 }
 
 void ViewFrame(const v1::Frame& frame, const v1::Rig& rig, ViewWriter& view) {
@@ -62,6 +66,7 @@ void ViewFrame(const v1::Frame& frame, const v1::Rig& rig, ViewWriter& view) {
 
 void ViewLog(const std::filesystem::path& path, bool has_run, ViewWriter& view) {
   LogReader log = OpenLog(path);
+  if (log.header().reference_is_local()) view.UseLocalFrame();
   FrameSelection selection{.kinds = {v1::Frame::kSweep, v1::Frame::kGnssFix}};
   if (!has_run) {
     selection.take_note = [&view](std::string_view topic, std::string_view bytes) {

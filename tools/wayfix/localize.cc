@@ -36,6 +36,15 @@ SensorChoice ChooseSensors(const LocalizeArguments& arguments, const LogReader& 
     choice = {.lidar = std::ranges::count(arguments.sensors, "lidar") > 0,
               .gnss = std::ranges::count(arguments.sensors, "gnss") > 0};
   }
+  if (choice.lidar && Map(arguments.map).grid().is_local()) {
+    if (arguments.start == "auto" && arguments.near.xy_m.empty()) {
+      throw Error(
+          "{}: has a local frame, so give the start in it with --near-xy; its survey began at 0,0",
+          arguments.map);
+    }
+    if (choice.gnss) spdlog::info("the map has a local frame, so GNSS is not used");
+    choice.gnss = false;
+  }
   if (choice.gnss && !has_fixes) {
     throw Error("{}: the log has no GNSS fixes or raw data; leave gnss out of --sensors",
                 arguments.log);
@@ -47,10 +56,11 @@ SensorChoice ChooseSensors(const LocalizeArguments& arguments, const LogReader& 
   if (choice.lidar && arguments.sweeps.Count(log.sweep_count()) == 0) {
     throw Error("{}: --sweeps takes none of its {} sweeps", arguments.log, log.sweep_count());
   }
-  if (arguments.start == "auto" && !choice.gnss && (!choice.lidar || arguments.near.empty())) {
+  if (arguments.start == "auto" && !choice.gnss &&
+      (!choice.lidar || !arguments.near.says_where())) {
     throw Error(
         "{}: --start auto needs GNSS fixes or raw data, and this run has none; use --start "
-        "reference, or a map and --near",
+        "reference, or a map and --near or --near-xy",
         arguments.log);
   }
   return choice;
@@ -73,11 +83,6 @@ InitialState FirstReferenceState(const LogReader& log) {
   return state;
 }
 
-std::optional<Geodetic> RoughPositionOf(const LocalizeArguments& arguments) {
-  if (arguments.near.empty()) return std::nullopt;
-  return Geodetic{Radians(arguments.near[0]), Radians(arguments.near[1]), 0};
-}
-
 /// How the service was started, if the log is its recording and nothing else is asked for.
 std::optional<v1::LiveSetup> SetupToRepeat(const LocalizeArguments& arguments, LogReader& log) {
   std::optional<v1::LiveSetup> setup = live::ReadSetup(log);
@@ -95,8 +100,7 @@ std::optional<v1::LiveSetup> SetupToRepeat(const LocalizeArguments& arguments, L
 
 /// `arguments` with what the service was started with.
 LocalizeArguments Repeating(const v1::LiveSetup& setup, LocalizeArguments arguments) {
-  if (setup.has_near())
-    arguments.near = {setup.near().latitude_deg(), setup.near().longitude_deg()};
+  arguments.near = Recorded(setup);
   if (arguments.backend == "auto" && setup.backend() != "cuda") arguments.backend = setup.backend();
   return arguments;
 }
@@ -178,6 +182,9 @@ std::string Tally(const std::map<Key, uint64_t>& counts) {
 void PrintRunSummary(const std::string& folder, const RunWriter& run,
                      const LocalizerCounts& counts) {
   fmt::print("{}: {} estimates: {}\n", folder, run.rows(), Tally(run.rows_by_status()));
+  if (const std::string note = run.bounds().Explain(); !note.empty()) {
+    fmt::print("in the map: {}\n{}\n", Tally(run.bounds().rows_by_map_status()), note);
+  }
   for (const auto& [sensor, outcomes] : counts.frames) {
     fmt::print("{}: {}\n", Name(sensor), Tally(outcomes));
   }
@@ -212,7 +219,7 @@ void Localize(const LocalizeArguments& given) {
   log.Select(selection);
   std::optional<InitialState> initial;
   if (arguments.start == "reference") initial = FirstReferenceState(log);
-  RunWriter run(arguments.run);
+  RunWriter run(arguments.run, choice.lidar && Map(arguments.map).grid().is_local());
 
   RunSetup setup{.source = log.header().source(),
                  .antenna_position_m = FromProto(log.rig().antenna_position_m()),
@@ -232,7 +239,7 @@ void Localize(const LocalizeArguments& given) {
                                    .map = choice.lidar ? arguments.map : "",
                                    .backend = arguments.backend,
                                    .tell = PrintNote,
-                                   .rough_position = RoughPositionOf(arguments),
+                                   .hint = ToHint(arguments.near),
                                    .initial = initial,
                                    .outlasts_map_faults = live_setup.has_value(),
                                    .interpose = observe});

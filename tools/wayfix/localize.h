@@ -5,6 +5,7 @@
 
 #include "core/log/config_sources.h"
 #include "core/log/slice.h"
+#include "tools/wayfix/near.h"
 
 namespace wayfix::cli {
 
@@ -16,8 +17,7 @@ struct LocalizeArguments {
   std::vector<std::string> sensors;
   Slice sweeps;
   std::string start = "auto";
-  /// Empty, or a latitude and a longitude in degrees.
-  std::vector<double> near;
+  NearArguments near;
   std::string backend = "auto";
   ConfigSources config;
   /// Go on past a fatal finding of the quick checks.

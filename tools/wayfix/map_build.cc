@@ -2,24 +2,30 @@
 
 #include <spdlog/spdlog.h>
 
+#include <algorithm>
 #include <bit>
 #include <set>
 
 #include "core/base/compression.h"
+#include "core/base/text.h"
 #include "core/geo/zone_name.h"
 #include "core/log/configuration.h"
 #include "core/mapping/agreement.h"
 #include "core/mapping/builder.h"
+#include "core/mapping/pose_drift.h"
 #include "core/mapping/posed_sweeps.h"
 #include "tools/wayfix/output/map_summary.h"
 #include "tools/wayfix/output/progress.h"
+#include "tools/wayfix/output/survey_folder.h"
+#include "tools/wayfix/survey.h"
 
 namespace wayfix::cli {
 namespace {
 
 /// Of the sweeps that a slice takes from a log, whatever the file's name.
-uint64_t FingerprintOf(const std::string& log, const Slice& slice) {
-  PosedSweeps sweeps(log, slice);
+uint64_t FingerprintOf(const std::string& log, const MapSources& sources) {
+  const Slice& slice = sources.slice;
+  PosedSweeps sweeps(log, slice, nullptr, sources.survey);
   sweeps.Next();
   uint32_t chosen = 0;
   for (uint64_t sweep = 0; sweep < sweeps.in_log(); ++sweep) {
@@ -36,11 +42,14 @@ uint64_t FingerprintOf(const std::string& log, const Slice& slice) {
 
 /// All that decides the map, so that only the same build goes on from a save.
 std::string DescribeJob(const MapBuildArguments& arguments, const MapOptions& options,
-                        const std::vector<uint64_t>& fingerprints) {
+                        const SurveyedPoses* survey, const std::vector<uint64_t>& fingerprints) {
   const Configuration settings{.map = {.points = options.points,
                                        .ground = options.ground,
                                        .remove_traffic = options.remove_traffic}};
   std::string job = fmt::format("{} {}\n", Crc32(FormatConfiguration(settings)), arguments.zone);
+  // The doubt of the poses has been part of the sums since format 3.
+  job += fmt::format("{} {}\n", kMapFormatVersion,
+                     survey != nullptr ? Crc32(ReadFile(survey->path, size_t{2} << 30)) : 0);
   for (size_t index = 0; index < fingerprints.size(); ++index) {
     const std::string& log = arguments.logs[index];
     job += fmt::format("{} {} {}\n", fingerprints[index], std::filesystem::file_size(log),
@@ -50,30 +59,81 @@ std::string DescribeJob(const MapBuildArguments& arguments, const MapOptions& op
 }
 
 /// Adds the sweeps from `bookmark` on. It saves now and then, at the end, and when interrupted.
-void AddSweeps(const MapBuildArguments& arguments, int sweeps_per_save, Bookmark bookmark,
-               MapBuilder& builder) {
+/// Returns the mean blur that the drift of the logs' own poses gives those sweeps.
+double AddSweeps(const MapSources& sources, const MapOptions& options, Bookmark bookmark,
+                 MapBuilder& builder) {
   Progress progress("mapping");
-  int unsaved = 0;
-  for (; bookmark.logs_done < arguments.logs.size(); ++bookmark.logs_done) {
-    const std::string& log = arguments.logs[bookmark.logs_done];
-    PosedSweeps sweeps(log, arguments.sweeps, PrintWarning);
+  int added = 0;
+  double drift_sum_m = 0;
+  for (; bookmark.logs_done < sources.logs.size(); ++bookmark.logs_done) {
+    const std::string& log = sources.logs[bookmark.logs_done];
+    PosedSweeps sweeps(log, sources.slice, PrintWarning, sources.survey);
+    PoseDrift drift(log, options.points);
     const uint64_t skipped = bookmark.sweeps_done;
     if (skipped > 0) sweeps.Thin(skipped, 1);
     while (sweeps.Next()) {
       try {
-        builder.Add(sweeps.points(), sweeps.motion(), sweeps.rig());
+        MapDoubt doubt = sweeps.doubt();
+        if (sources.survey == nullptr) drift_sum_m += doubt.blur_m = drift.BlurAt(sweeps.number());
+        builder.Add(sweeps.points(), sweeps.motion(), sweeps.rig(), doubt);
       } catch (const Error& error) {
         throw Error("{}: sweep {}: {}", log, sweeps.number(), error.what());
       }
       bookmark.sweeps_done = skipped + sweeps.taken();
       const bool interrupted = WasInterrupted();
-      if (interrupted || ++unsaved % sweeps_per_save == 0) builder.Save(bookmark);
+      if (++added % options.sweeps_per_save == 0 || interrupted) builder.Save(bookmark);
       if (interrupted) throw Error("interrupted while mapping; the same command goes on from here");
-      progress.Show((bookmark.logs_done + sweeps.share_read()) / arguments.logs.size());
+      progress.Show((bookmark.logs_done + sweeps.share_read()) / sources.logs.size());
     }
     bookmark.sweeps_done = 0;
   }
   builder.Save(bookmark);
+  return drift_sum_m / std::max(added, 1);
+}
+
+std::string SurveyFolderOf(const std::string& map) {
+  return map.substr(0, map.find_last_not_of('/') + 1) + ".survey";
+}
+
+/// The survey that was named, or one that is made now if a log has no poses. Else nothing.
+std::optional<StoredSurvey> SurveyFor(const MapBuildArguments& arguments) {
+  if (!arguments.survey.empty()) return ReadSurvey(arguments.survey);
+  const auto unposed = std::ranges::find_if(
+      arguments.logs, [](const std::string& log) { return !LogReader(log).has_reference(); });
+  if (unposed == arguments.logs.end()) return std::nullopt;
+  const std::string folder = SurveyFolderOf(arguments.map);
+  spdlog::info("{}: has no reference poses, so the logs are first surveyed into {}", *unposed,
+               folder);
+  SurveyLogs(
+      {.logs = arguments.logs, .survey = folder, .config = arguments.config, .is_step = true});
+  return ReadSurvey(folder);
+}
+
+/// Nothing for the zone of the first sweep.
+std::optional<Grid> GridFor(const MapBuildArguments& arguments, const MapSources& sources,
+                            const std::optional<Grid>& of_survey) {
+  const auto local = std::ranges::count_if(sources.logs, [&](const std::string& log) {
+    return PosedSweeps(log, sources.slice, nullptr, sources.survey).is_local();
+  });
+  if (local == 0) return arguments.zone.empty() ? of_survey : ParseZoneName(arguments.zone);
+  if (local < std::ssize(sources.logs)) {
+    throw Error(
+        "some logs have poses in a local frame and some on the earth; join them with `wayfix "
+        "survey`, and give --survey");
+  }
+  if (!arguments.zone.empty())
+    throw Error("the poses are in a local frame, so leave out --utm-zone");
+  return Grid::Local();
+}
+
+std::string Remedy(const MapLogsArguments& arguments, bool is_surveyed) {
+  if (is_surveyed) return "see the survey's report.html, and run `wayfix check` on the logs";
+  std::string logs;
+  for (const std::string& log : arguments.logs) logs += QuotedForShell(log) + " ";
+  const std::string survey = QuotedForShell(SurveyFolderOf(arguments.map));
+  return fmt::format(
+      "mend them with: wayfix survey {0}-o {1} && wayfix map build {0}--survey {1} -o {2}", logs,
+      survey, QuotedForShell(arguments.map));
 }
 
 }  // namespace
@@ -81,15 +141,18 @@ void AddSweeps(const MapBuildArguments& arguments, int sweeps_per_save, Bookmark
 void BuildMap(const MapBuildArguments& arguments) {
   const Configuration configuration = LoadConfiguration(arguments.config);
   const MapOptions& options = configuration.map;
+  if (!arguments.zone.empty()) ParseZoneName(arguments.zone);
+  const std::optional<StoredSurvey> survey = SurveyFor(arguments);
+  const MapSources sources{arguments.logs, arguments.sweeps, survey ? &survey->poses : nullptr};
   const std::optional<Grid> grid =
-      arguments.zone.empty() ? std::nullopt : std::optional(ParseZoneName(arguments.zone));
+      GridFor(arguments, sources, survey ? survey->grid : std::nullopt);
   // This opens every log, so a fault in the last does not wait for the work on the first.
   std::vector<uint64_t> fingerprints;
   fingerprints.reserve(arguments.logs.size());
   for (const std::string& log : arguments.logs) {
-    fingerprints.push_back(FingerprintOf(log, arguments.sweeps));
+    fingerprints.push_back(FingerprintOf(log, sources));
   }
-  const std::string job = DescribeJob(arguments, options, fingerprints);
+  const std::string job = DescribeJob(arguments, options, sources.survey, fingerprints);
   MapWriter writer(arguments.map, job);
   const MapIndex& saved = writer.sums().index();
   if (!saved.tiles.empty()) {
@@ -100,10 +163,11 @@ void BuildMap(const MapBuildArguments& arguments) {
   }
   MapBuilder builder(writer, options, grid);
   for (const uint64_t fingerprint : fingerprints) builder.NoteLog(fingerprint);
-  AddSweeps(arguments, options.sweeps_per_save,
-            {job, saved.bookmark.logs_done, saved.bookmark.sweeps_done}, builder);
-  const Agreement agreement = MeasureOwnAgreement(writer, arguments.logs, arguments.sweeps,
-                                                  configuration, ProgressByStage());
+  const double drift_m = AddSweeps(
+      sources, options, {job, saved.bookmark.logs_done, saved.bookmark.sweeps_done}, builder);
+  Agreement agreement = MeasureOwnAgreement(writer, sources, configuration, ProgressByStage());
+  agreement.drift_m = drift_m;
+  if (agreement.blur_m() > options.max_disagreement_m) builder.NoteDisagreement(agreement.blur_m());
   {
     Progress progress("writing the map");
     builder.Finish([&](double share_done) { progress.Update(share_done); });
@@ -114,18 +178,23 @@ void BuildMap(const MapBuildArguments& arguments) {
   }
   if (const std::optional<std::string> complaint =
           agreement.Complaint(options.max_disagreement_m)) {
-    spdlog::warn("{}", *complaint);
+    const bool is_checked = agreement.matched + agreement.unmatched > 0;
+    spdlog::warn("{}{}", *complaint,
+                 is_checked ? "; " + Remedy(arguments, survey.has_value()) : "");
   }
 }
 
 void VerifyMap(const MapLogsArguments& arguments) {
   const Configuration configuration = LoadConfiguration(arguments.config);
   const auto map = std::make_shared<Map>(arguments.map);
-  const Agreement agreement = MeasureAgreement(map, arguments.logs, arguments.sweeps,
-                                               configuration.lidar, ProgressByStage());
+  std::optional<StoredSurvey> survey;
+  if (!arguments.survey.empty()) survey = ReadSurvey(arguments.survey);
+  const Agreement agreement =
+      MeasureAgreement(map, {arguments.logs, arguments.sweeps, survey ? &survey->poses : nullptr},
+                       configuration.lidar, ProgressByStage());
   PrintMapSummary(*map, arguments.json, &agreement);
   if (const auto complaint = agreement.Complaint(configuration.map.max_disagreement_m)) {
-    throw Error("{}", *complaint);
+    throw Error("{}; `wayfix survey --map` fits them to the map", *complaint);
   }
 }
 

@@ -8,11 +8,13 @@
 
 namespace wayfix::cli {
 
-/// Sweeps with reference poses, and a map.
+/// Sweeps with poses, and a map.
 struct MapLogsArguments {
   std::vector<std::string> logs;
   std::string map;
   Slice sweeps;
+  /// Empty for the logs' own poses.
+  std::string survey;
   ConfigSources config;
   bool json = false;
 };

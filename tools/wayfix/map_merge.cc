@@ -13,7 +13,7 @@ namespace wayfix::cli {
 void MergeMaps(const MapMergeArguments& arguments) {
   // The writer comes first, since it completes a merge that was cut off at its last step.
   MapWriter writer(arguments.map);
-  const MapMerger merger({arguments.sources.begin(), arguments.sources.end()});
+  const MapMerger merger({arguments.sources.begin(), arguments.sources.end()}, arguments.replace);
   const std::vector<GridIndex> all = merger.Tiles();
   std::vector<GridIndex> chosen;
   for (size_t number = 0; number < all.size(); ++number) {

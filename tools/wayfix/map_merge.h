@@ -11,6 +11,7 @@ struct MapMergeArguments {
   std::vector<std::string> sources;
   std::string map;
   Slice tiles;
+  bool replace = false;
   bool json = false;
 };
 

@@ -20,6 +20,8 @@ void RenderMapPicture(const MapRenderArguments& arguments) {
   const auto layer =
       static_cast<MapLayer>(std::ranges::find(names, arguments.layer) - names.begin());
   const Map map(arguments.map);
+  const std::string frame =
+      map.grid().is_local() ? "a local frame" : fmt::format("EPSG:{}", map.grid().epsg_code());
   OutputFile picture(arguments.picture);
   MapImage image;
   {
@@ -31,13 +33,15 @@ void RenderMapPicture(const MapRenderArguments& arguments) {
   if (std::filesystem::path path = arguments.picture; path.extension() == ".png") {
     WriteFile(path.replace_extension(".pgw"), EncodeWorldFile(image));
     // A world file does not say which grid it means. GDAL, and so QGIS, looks for that here.
-    WriteFile(arguments.picture + ".aux.xml",
-              fmt::format("<PAMDataset><SRS>EPSG:{}</SRS></PAMDataset>\n", map.grid().epsg_code()));
+    if (!map.grid().is_local()) {
+      WriteFile(arguments.picture + ".aux.xml",
+                fmt::format("<PAMDataset><SRS>{}</SRS></PAMDataset>\n", frame));
+    }
   }
   picture.Commit();
-  fmt::print("{}: {} x {} pixels of {} m in EPSG:{}; {} from {:.5g} (dark) to {:.5g} (bright)\n",
-             arguments.picture, image.width, image.height, image.pixel_size_m,
-             map.grid().epsg_code(), arguments.layer, image.low, image.high);
+  fmt::print("{}: {} x {} pixels of {} m in {}; {} from {:.5g} (dark) to {:.5g} (bright)\n",
+             arguments.picture, image.width, image.height, image.pixel_size_m, frame,
+             arguments.layer, image.low, image.high);
 }
 
 }  // namespace wayfix::cli

@@ -8,7 +8,6 @@
 #include <thread>
 
 #include "core/fusion/health.h"
-#include "core/geo/convert.h"
 #include "core/log/configuration.h"
 #include "core/log/rig_file.h"
 #include "core/runtime/open_localizer.h"
@@ -92,17 +91,12 @@ void Serve(const ServeArguments& arguments) {
   if (!arguments.map.empty() && !rig.has_t_body_lidar()) {
     throw Error("{}: the rig has no t_body_lidar; leave out --map", arguments.rig);
   }
-  std::optional<Geodetic> rough_position;
-  if (!arguments.near.empty()) {
-    setup.mutable_near()->set_latitude_deg(arguments.near[0]);
-    setup.mutable_near()->set_longitude_deg(arguments.near[1]);
-    rough_position = FromProto(setup.near());
-  }
+  Record(arguments.near, setup);
   OpenLocalizer opened(rig, {.configuration = configuration,
                              .map = arguments.map,
                              .backend = arguments.backend,
                              .tell = PrintNote,
-                             .rough_position = rough_position,
+                             .hint = ToHint(arguments.near),
                              .outlasts_map_faults = true});
   setup.set_backend(opened.BackendName());
 

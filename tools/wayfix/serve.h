@@ -4,14 +4,14 @@
 #include <vector>
 
 #include "core/log/config_sources.h"
+#include "tools/wayfix/near.h"
 
 namespace wayfix::cli {
 
 struct ServeArguments {
   std::string rig;
   std::string map;
-  /// Empty, or a latitude and a longitude in degrees.
-  std::vector<double> near;
+  NearArguments near;
   std::string backend = "auto";
   ConfigSources config;
   /// Empty means the default socket.

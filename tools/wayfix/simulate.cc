@@ -21,8 +21,11 @@ void Simulate(const SimulateArguments& arguments) {
                     .beams = arguments.beams,
                     .consumer_imu = arguments.imu_grade == "consumer",
                     .latitude_deg = arguments.latitude_deg,
-                    .longitude_deg = arguments.longitude_deg});
+                    .longitude_deg = arguments.longitude_deg,
+                    .unposed = !arguments.truth.empty()});
   LogWriter log(arguments.log, drive.Header());
+  std::optional<LogWriter> truth;
+  if (!arguments.truth.empty()) truth.emplace(arguments.truth, drive.Header());
   sim::RinexWriter rinex;
   size_t sweeps = 0;
   {
@@ -36,9 +39,10 @@ void Simulate(const SimulateArguments& arguments) {
   }
   for (int64_t time_ns = drive.start_ns(); time_ns <= drive.end_ns();
        time_ns += kReferencePeriodNs) {
-    log.Write(drive.Reference(time_ns));
+    (truth ? *truth : log).Write(drive.Reference(time_ns));
   }
   if (!arguments.rinex_prefix.empty()) rinex.Write(arguments.rinex_prefix);
+  if (truth) truth->Commit();
   log.Commit();
   fmt::print("{}: {:.1f} s and {} sweeps, {}\n", arguments.log,
              1e-9 * (drive.end_ns() - drive.start_ns()), sweeps, drive.Header().source());

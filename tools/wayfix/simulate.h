@@ -16,6 +16,8 @@ struct SimulateArguments {
   double latitude_deg = 47.4;
   double longitude_deg = 10.9;
   std::string rinex_prefix;
+  /// Empty, or the log that gets the poses of a mapping pass which is to have none.
+  std::string truth;
 };
 
 void Simulate(const SimulateArguments& arguments);

@@ -5,18 +5,11 @@
 #include "core/base/error.h"
 #include "core/base/quantile.h"
 #include "core/geo/angle.h"
+#include "core/geo/level_fit.h"
 #include "core/geo/trajectory.h"
 
 namespace wayfix::importer {
 namespace {
-
-/// The antenna at one instant, by the poses and by a fix.
-struct AntennaPair {
-  Eigen::Vector3d local_m;
-  Eigen::Vector3d enu_m;
-  double sigma_m;
-  double weight;
-};
 
 std::optional<Eigen::Vector3d> AntennaAt(Time time, const std::vector<LocalPose>& poses,
                                          const Eigen::Vector3d& antenna_m) {
@@ -32,59 +25,11 @@ std::optional<Eigen::Vector3d> AntennaAt(Time time, const std::vector<LocalPose>
   return (1 - share) * antenna(before) + share * antenna(*after);
 }
 
-struct LevelFit {
-  Eigen::Isometry3d T_enu_local;
-  double turn_rad;
-  /// The root mean square distance of the fixes from their centre.
-  double spread_m;
-};
-
-LevelFit FitLevel(const std::vector<AntennaPair>& pairs) {
-  double total = 0;
-  Eigen::Vector3d local_mean_m = Eigen::Vector3d::Zero();
-  Eigen::Vector3d enu_mean_m = Eigen::Vector3d::Zero();
-  for (const AntennaPair& pair : pairs) {
-    total += pair.weight;
-    local_mean_m += pair.weight / total * (pair.local_m - local_mean_m);
-    enu_mean_m += pair.weight / total * (pair.enu_m - enu_mean_m);
-  }
-  double cosine = 0;
-  double sine = 0;
-  double spread_m2 = 0;
-  for (const AntennaPair& pair : pairs) {
-    const Eigen::Vector3d local_m = pair.local_m - local_mean_m;
-    const Eigen::Vector3d enu_m = pair.enu_m - enu_mean_m;
-    cosine += pair.weight * (local_m.x() * enu_m.x() + local_m.y() * enu_m.y());
-    sine += pair.weight * (local_m.x() * enu_m.y() - local_m.y() * enu_m.x());
-    spread_m2 += pair.weight / total * local_m.head<2>().squaredNorm();
-  }
-  const double turn_rad = std::atan2(sine, cosine);
-  const Eigen::AngleAxisd turn(turn_rad, Eigen::Vector3d::UnitZ());
-  return {Eigen::Translation3d(enu_mean_m - turn * local_mean_m) * turn, turn_rad,
-          std::sqrt(spread_m2)};
-}
-
-/// Weighs the pairs by Cauchy's loss, and returns their median distance on the level.
-double Reweigh(const LevelFit& fit, std::vector<AntennaPair>& pairs) {
-  std::vector<double> misses_m;
-  misses_m.reserve(pairs.size());
-  for (const AntennaPair& pair : pairs) {
-    misses_m.push_back((fit.T_enu_local * pair.local_m - pair.enu_m).head<2>().norm());
-  }
-  const double median_m = MedianOf(misses_m);
-  for (size_t i = 0; i < pairs.size(); ++i) {
-    const double scale_m = std::max(pairs[i].sigma_m, median_m);
-    pairs[i].weight = 1 / (scale_m * scale_m + misses_m[i] * misses_m[i] / 4);
-  }
-  return median_m;
-}
-
 }  // namespace
 
 WorldFrame AlignToFixes(const std::vector<LocalPose>& poses, const Eigen::Vector3d& antenna_m,
                         const std::vector<PlacedFix>& fixes, Remarks& remarks) {
   constexpr size_t kMinPairs = 5;
-  constexpr int kRounds = 10;
   constexpr double kMinSigmaM = 0.02;
   constexpr double kMaxTurnDoubtDeg = 3;
   // Beyond three of the fixes' standard deviations.
@@ -93,25 +38,21 @@ WorldFrame AlignToFixes(const std::vector<LocalPose>& poses, const Eigen::Vector
 
   // The poses' frame is level where they start.
   std::optional<Geodetic> origin;
-  std::vector<AntennaPair> pairs;
+  std::vector<LevelPair> pairs;
   std::vector<double> sigmas_m;
   for (const PlacedFix& fix : fixes) {
     const std::optional<Eigen::Vector3d> local_m = AntennaAt(fix.time, poses, antenna_m);
     if (!local_m) continue;
     if (!origin) origin = fix.position;
     const double sigma_m = sigmas_m.emplace_back(std::max(fix.sigma_m, kMinSigmaM));
-    pairs.push_back({*local_m, EnuOffset(*origin, fix.position), sigma_m, 1 / (sigma_m * sigma_m)});
+    pairs.push_back({*local_m, EnuOffset(*origin, fix.position), sigma_m});
   }
   if (pairs.size() < kMinPairs) {
     throw Error("--align-to-fixes needs {} fixes from the time of the poses, and there are {}",
                 kMinPairs, pairs.size());
   }
-  LevelFit fit = FitLevel(pairs);
-  double miss_m = 0;
-  for (int round = 0; round < kRounds; ++round) {
-    miss_m = Reweigh(fit, pairs);
-    fit = FitLevel(pairs);
-  }
+  const LevelFit fit = FitLevel(pairs);
+  const double miss_m = fit.miss_m;
   const double sigma_m = MedianOf(sigmas_m);
   if (miss_m > 3 * sigma_m + kMaxMissM) {
     throw Error(
@@ -137,7 +78,7 @@ WorldFrame AlignToFixes(const std::vector<LocalPose>& poses, const Eigen::Vector
   } else {
     remarks.notes.push_back(found);
   }
-  return {*origin, fit.T_enu_local};
+  return {*origin, fit.T_to_from, std::max(miss_m, sigma_m)};
 }
 
 }  // namespace wayfix::importer

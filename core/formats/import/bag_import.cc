@@ -56,7 +56,7 @@ class BagImporter {
     if (chosen_[kImu] != nullptr) CheckFirstImuSamples(NameOf(kImu), survey_, rig_, source_);
     std::vector<const ros::Topic*> wanted = TransformTopics(bag_, /*is_static=*/false);
     for (const ros::Topic* topic : chosen_) {
-      if (topic != nullptr) wanted.push_back(topic);
+      if (topic != nullptr && std::ranges::count(wanted, topic) == 0) wanted.push_back(topic);
     }
     const auto take = [this](const ros::Message& message) {
       Take(message);
@@ -74,9 +74,9 @@ class BagImporter {
     }
     TellWhatWasLeftOut();
     if (world_frame_ == "odom") {
-      remarks_.warnings.push_back(
-          NameOf(kPose) +
-          ": its frame is odom, which by ROS's convention drifts; a map needs poses that do not");
+      remarks_.warnings.push_back(NameOf(kPose) +
+                                  ": its frame is odom, which by ROS's convention drifts; a map "
+                                  "needs poses that do not, which `wayfix survey` gives");
     }
     return builder_.Commit();
   }
@@ -91,11 +91,14 @@ class BagImporter {
       TakeImu(message);
     } else if (message.topic == chosen_[kFix]) {
       TakeFix(message);
-    } else if (message.topic == chosen_[kPose]) {
-      TakePose(message);
+    } else if (message.topic == chosen_[kPose] && !survey_.chain) {
+      TakePose(ros::ParsePose(message), message);
     } else {
       for (const ros::PoseMessage& transform : ros::ParseTransforms(message)) {
         survey_.transforms.Add(transform, TransformTree::Origin::kMovingTopic);
+        if (!survey_.chain || message.topic != chosen_[kPose]) continue;
+        const std::optional<ros::PoseMessage> pose = survey_.chain->Add(transform);
+        if (pose && pose->header.frame == survey_.chain_top) TakePose(*pose, message);
       }
     }
   }
@@ -171,8 +174,7 @@ class BagImporter {
     }
   }
 
-  void TakePose(const ros::Message& message) {
-    const ros::PoseMessage parsed = ros::ParsePose(message);
+  void TakePose(const ros::PoseMessage& parsed, const ros::Message& message) {
     CheckFrame(kPose, parsed.child_frame);
     if (!world_frame_) world_frame_ = parsed.header.frame;
     if (parsed.header.frame != *world_frame_) {

@@ -50,6 +50,37 @@ TopicSurvey SurveyTopic(const ros::Bag& bag, const ros::Topic* topic,
   return survey;
 }
 
+/// A localizer may begin to publish map to odom some time after the odometry has begun.
+void SurveyChain(const ros::Bag& bag, const ros::Topic& topic, const BagSource& source,
+                 BagSurvey& survey) {
+  TopicSurvey& poses = survey.topics[kPose];
+  poses.frame = source.pose_frame.empty() ? source.base_frame : source.pose_frame;
+  if (poses.frame.empty()) poses.frame = "base_link";
+  TransformChain chain(poses.frame);
+  for (const GivenTransform& given : source.transforms) {
+    chain.AddStatic(
+        {{.frame = given.parent}, given.child, given.translation_m, given.rotation_xyzw});
+  }
+  bag.Read(TransformTopics(bag, true), [&](const ros::Message& message) {
+    for (const ros::PoseMessage& transform : ros::ParseTransforms(message))
+      chain.AddStatic(transform);
+    return true;
+  });
+  survey.chain = chain;
+  bag.Read({&topic}, [&](const ros::Message& message) {
+    for (const ros::PoseMessage& transform : ros::ParseTransforms(message)) {
+      if (const std::optional<ros::PoseMessage> pose = chain.Add(transform))
+        survey.chain_top = pose->header.frame;
+    }
+    return survey.chain_top != "map";
+  });
+  if (survey.chain_top.empty()) {
+    throw Error(
+        "{}: no transform on {} moves the frame '{}'; name one that moves with --pose-frame",
+        bag.name(), topic.name, poses.frame);
+  }
+}
+
 }  // namespace
 
 std::vector<const ros::Topic*> TransformTopics(const ros::Bag& bag, bool is_static) {
@@ -96,6 +127,10 @@ BagSurvey SurveyBag(const ros::Bag& bag, const ChosenTopics& chosen, const BagSo
   if (fix.stamps.size() > fixes) {
     fix.stamps.erase(fix.stamps.begin(), fix.stamps.end() - fixes);
     fix.recorded.erase(fix.recorded.begin(), fix.recorded.end() - fixes);
+  }
+  if (chosen[kPose] != nullptr && ros::KindOf(*chosen[kPose]) == ros::Kind::kTransforms) {
+    SurveyChain(bag, *chosen[kPose], source, survey);
+    return survey;
   }
   survey.topics[kPose] = SurveyTopic(
       bag, chosen[kPose],

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "core/formats/import/bag_topics.h"
+#include "core/formats/import/transform_chain.h"
 #include "core/formats/import/transform_tree.h"
 #include "core/formats/pcd/dialect.h"
 
@@ -24,6 +25,10 @@ struct BagSurvey {
   std::optional<cloud::Dialect> dialect;
   std::vector<ros::ImuMessage> imu_samples;
   TransformTree transforms;
+  /// For poses on /tf: a chain that has only the static transforms, and the frame that it leads up
+  /// to.
+  std::optional<TransformChain> chain;
+  std::string chain_top;
 };
 
 /// Reads all static transforms, and the start of each other topic.

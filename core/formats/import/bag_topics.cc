@@ -39,6 +39,10 @@ const ros::Topic* NamedTopic(const ros::Bag& bag, size_t role, const std::string
   const TopicList candidates = CandidatesFor(bag, role);
   const auto found = std::ranges::find(candidates, name, &ros::Topic::name);
   if (found != candidates.end()) return *found;
+  for (const ros::Topic& topic : bag.topics()) {
+    if (role == kPose && topic.name == name && ros::KindOf(topic) == ros::Kind::kTransforms)
+      return &topic;
+  }
   throw Error("{}: has no topic {} of {}; those that it has: {}", bag.name(), name,
               kTypesOfRole[role], DescribeTopics(candidates));
 }
@@ -71,13 +75,16 @@ void CheckPoseChoice(const ros::Bag& bag, const BagSource& source, const ChosenT
                 chosen[kPose]->name, kWorldFlags);
   }
   if (chosen[kPose] == nullptr && source.world.is_given()) {
-    throw Error("{}: has no topic of {} to place on the earth", bag.name(), kTypesOfRole[kPose]);
+    throw Error(
+        "{}: has no topic of {} to place on the earth; for poses on /tf give --pose-topic /tf",
+        bag.name(), kTypesOfRole[kPose]);
   }
   if (chosen[kPose] == nullptr && source.roles[kPose].topic.empty() && !candidates.empty()) {
-    remarks.warnings.push_back(fmt::format(
-        "the log has no reference, which a map needs; if {} can serve as one, say where its frame "
-        "is with {}",
-        DescribeTopics(candidates), kWorldFlags));
+    remarks.warnings.push_back(
+        fmt::format("the log has no reference, so a map of it is surveyed first; if {} can serve "
+                    "as one, say where its frame "
+                    "is with {}",
+                    DescribeTopics(candidates), kWorldFlags));
   }
 }
 

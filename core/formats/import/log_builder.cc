@@ -24,6 +24,14 @@ Time MeasuredAt(const v1::Frame& frame) {
   return FromUnixNanoseconds(frame.has_imu() ? frame.imu().time_ns() : frame.gnss_fix().time_ns());
 }
 
+v1::LogHeader WithFrameOfPoses(v1::LogHeader header, const CommonSource& source) {
+  const bool takes_merged_poses = !source.world.is_given() && !source.merge.empty();
+  header.set_reference_is_local(takes_merged_poses
+                                    ? LogReader(source.merge).header().reference_is_local()
+                                    : source.world.local);
+  return header;
+}
+
 }  // namespace
 
 v1::Rig RigOfOptions(const CommonSource& source) {
@@ -60,7 +68,7 @@ LogBuilder::LogBuilder(const CommonSource& source, std::string name, const std::
       name_(std::move(name)),
       remarks_(remarks),
       reference_(source.world, FromProto(header.rig().antenna_position_m())),
-      writer_(log, header) {
+      writer_(log, WithFrameOfPoses(header, source)) {
   if (!source.fixes.path.empty()) file_fixes_ = csv::ReadFixes(source.fixes, remarks);
   if (source.merge.empty()) return;
   merged_.emplace(source.merge);
@@ -121,6 +129,7 @@ void LogBuilder::Write(const v1::Frame& frame) {
     ++counts_.sweeps;
     counts_.points += frame.sweep().x_m_size();
     sweep_times_.push_back(MeasuredAt(frame));
+    if (!frame.sweep().time_offset_s().empty()) are_deskewed_ = false;
   } else if (frame.has_imu()) {
     ++counts_.imu_samples;
   } else if (frame.has_gnss_fix()) {
@@ -138,9 +147,8 @@ void LogBuilder::CheckOverlap(const Span& other, const std::string& what) const 
 }
 
 void LogBuilder::CheckSweepsArePosed(const Trajectory& trajectory) const {
-  constexpr Duration kSweepPeriod = std::chrono::milliseconds(100);
   const auto unposed = std::ranges::count_if(
-      sweep_times_, [&](Time time) { return !trajectory.MotionAt(time, kSweepPeriod); });
+      sweep_times_, [&](Time time) { return !MotionOfSweep(trajectory, time, are_deskewed_); });
   if (unposed == 0) return;
   remarks_.warnings.push_back(fmt::format(
       "{} of the {} sweeps are not between poses up to a second apart, and cannot be mapped",

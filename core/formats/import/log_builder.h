@@ -61,6 +61,7 @@ class LogBuilder {
   size_t waiting_points_ = 0;
   int64_t latest_arrival_ns_ = 0;
   std::vector<Time> sweep_times_;
+  bool are_deskewed_ = true;
   LogWriter writer_;
   Counts counts_;
 };

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include "core/base/error.h"
 #include "core/base/output_path.h"
 #include "core/formats/csv/sensor_reader.h"
@@ -5,9 +6,9 @@
 #include "core/formats/import/import.h"
 #include "core/formats/import/log_builder.h"
 #include "core/formats/import/pcd_folder.h"
+#include "core/formats/import/registered_scans.h"
 #include "core/formats/import/source_name.h"
 #include "core/formats/import/sweep_maker.h"
-#include "core/formats/pcd/pcd.h"
 #include "core/geo/convert.h"
 #include "core/gnss/gps_time.h"
 
@@ -27,7 +28,8 @@ std::optional<PoseList> ReadPosesOf(const PcdSource& source, Remarks& remarks) {
   if (path.empty()) {
     if (source.world.is_given()) throw Error("{}: has no poses.txt; give --poses", source.path);
     if (source.poses.empty() && source.merge.empty()) {
-      remarks.warnings.emplace_back("the log has no reference, which a map needs; give --poses");
+      remarks.warnings.emplace_back(
+          "the log has no reference, so a map of it is surveyed first; give any --poses");
     }
     return std::nullopt;
   }
@@ -93,14 +95,15 @@ v1::Rig RigOfPcd(const PcdSource& source, const Calibration& calibration, const 
 }
 
 cloud::Dialect LearnDialect(const PcdSource& source, const std::vector<PcdFile>& files,
-                            bool is_apollo, Remarks& remarks) {
+                            const ScanReader& scans, bool is_apollo, Remarks& remarks) {
   cloud::Options options = source.clouds;
-  // Apollo's tools de-skew a sweep, and leave the points their times.
-  if (is_apollo && options.point_times == "auto") options.point_times = "none";
+  // Apollo's tools de-skew a sweep, and leave the points their times. So do those that register it.
+  if ((is_apollo || scans.is_in_world()) && options.point_times == "auto")
+    options.point_times = "none";
   cloud::DialectLearner learner(options);
   for (size_t i = 0; i < files.size() && learner.clouds() < cloud::DialectLearner::kCloudsWanted;
        ++i) {
-    learner.Add(cloud::ReadPcd(files[i].path, options.intensity_field), files[i].stamp);
+    learner.Add(scans.Read(files[i]), files[i].stamp);
   }
   try {
     const cloud::Dialect dialect = learner.Finish(remarks);
@@ -124,11 +127,12 @@ Time OnLogClock(const PcdSource& source, Time time) {
   return time;
 }
 
-void AddPoses(const PcdSource& source, const PoseList& list, const Calibration& calibration,
-              const PcdMounts& mounts, LogBuilder& builder) {
+std::vector<LocalPose> BodyPoses(const PcdSource& source, const PoseList& list,
+                                 const Calibration& calibration, const PcdMounts& mounts) {
   const Eigen::Isometry3d T_posed_body =
       (source.poses_of == "imu" ? mounts.T_body_imu : mounts.T_body_lidar).inverse();
-  for (LocalPose pose : list.poses) {
+  std::vector<LocalPose> poses = list.poses;
+  for (LocalPose& pose : poses) {
     if (calibration.T_camera_lidar) {
       // From the camera in its first place to the LiDAR in its first place.
       const Eigen::Isometry3d T_lidar_camera = calibration.T_camera_lidar->inverse();
@@ -136,9 +140,17 @@ void AddPoses(const PcdSource& source, const PoseList& list, const Calibration& 
       pose.position_m = T_lidar_camera * pose.position_m;
       pose.rotation = Eigen::Quaterniond(T_lidar_camera.linear()) * pose.rotation;
     }
+    pose = pose.Of(T_posed_body);
+  }
+  return poses;
+}
+
+void AddPoses(const PcdSource& source, const std::vector<LocalPose>& body_poses,
+              LogBuilder& builder) {
+  for (LocalPose pose : body_poses) {
     pose.time = OnLogClock(source, pose.time);
     try {
-      builder.AddPose(pose.Of(T_posed_body));
+      builder.AddPose(pose);
     } catch (const Error& error) {
       throw Error("{}: {}", PoseFileOf(source).string(), error.what());
     }
@@ -165,18 +177,24 @@ Counts ImportPcd(const PcdSource& source, const std::string& log, const Report& 
   const Calibration calibration = ReadCalibration(source.calibration);
   const PcdMounts mounts = FindMounts(source, calibration, remarks);
   const bool is_apollo = poses && poses->format == PoseList::Format::kApollo;
-  const cloud::Dialect dialect = LearnDialect(source, files, is_apollo, remarks);
+  const std::vector<LocalPose> body_poses =
+      poses ? BodyPoses(source, *poses, calibration, mounts) : std::vector<LocalPose>();
+  std::vector<LocalPose> lidar_poses(body_poses.size());
+  std::ranges::transform(body_poses, lidar_poses.begin(),
+                         [&](const LocalPose& pose) { return pose.Of(mounts.T_body_lidar); });
+  const ScanReader scans(source, files, std::move(lidar_poses), remarks);
+  const cloud::Dialect dialect = LearnDialect(source, files, scans, is_apollo, remarks);
   v1::LogHeader header;
   header.set_source("PCD files " + NameForHeader(source.path));
   *header.mutable_rig() = RigOfPcd(source, calibration, mounts, remarks);
   header.mutable_rig()->set_intensity_full_scale(dialect.intensity_full_scale);
 
   LogBuilder builder(source, source.path, log, header, remarks);
-  if (poses) AddPoses(source, *poses, calibration, mounts, builder);
+  AddPoses(source, body_poses, builder);
   SweepMaker sweeps(dialect);
   for (size_t i = 0; i < files.size(); ++i) {
     report(static_cast<double>(i) / static_cast<double>(files.size()));
-    const cloud::Points points = cloud::ReadPcd(files[i].path, source.clouds.intensity_field);
+    const cloud::Points points = scans.Read(files[i]);
     std::optional<v1::Frame> frame = sweeps.Make(
         points, files[i].stamp ? files[i].stamp : cloud::StampOfPoints(points, dialect));
     if (!frame) continue;

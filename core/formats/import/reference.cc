@@ -9,7 +9,9 @@
 namespace wayfix::importer {
 
 Reference::Reference(const WorldOptions& options, const Eigen::Vector3d& antenna_m)
-    : is_wanted_(options.is_given()),
+    : is_wanted_(options.is_given() && !options.local),
+      is_local_(options.local),
+      origin_sigma_m_(options.origin_sigma_m),
       stated_frame_(WorldFrame::Stated(options)),
       antenna_m_(antenna_m) {}
 
@@ -99,12 +101,14 @@ Trajectory Reference::Write(LogWriter& writer, Remarks& remarks) {
   CompareWithFixes(trajectory, remarks);
 
   for (size_t i = 0; i < poses_.size(); ++i) {
-    const auto& [time, pose] = trajectory.poses()[i];
+    const Time time = trajectory.poses()[i].time;
+    const Pose& pose = trajectory.poses()[i].pose;
     v1::ReferencePose reference;
     reference.set_time_ns(ToUnixNanoseconds(time));
     *reference.mutable_position() = ToProto(pose.position);
     *reference.mutable_q_enu_body() = ToProto(pose.q_enu_body);
     reference.set_position_sigma_m(poses_[i].position_sigma_m);
+    reference.set_origin_sigma_m(std::hypot(origin_sigma_m_, frame.sigma_m()));
     // Publishers disagree on the frame of a twist, and many leave it zero.
     const std::optional<Motion> motion = trajectory.MotionAt(time, kVelocitySpan);
     if (motion && motion->velocity_enu_mps.norm() < kMaxSpeedMps) {
@@ -112,6 +116,7 @@ Trajectory Reference::Write(LogWriter& writer, Remarks& remarks) {
     }
     writer.Write(reference);
   }
+  if (is_local_) return trajectory;
   const v1::Geodetic start = ToProto(trajectory.poses().front().pose.position);
   remarks.notes.push_back(
       fmt::format("the reference starts at latitude {:.6f}, longitude {:.6f}, height {:.1f} m",

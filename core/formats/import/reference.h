@@ -26,6 +26,8 @@ class Reference {
   void CompareWithFixes(const Trajectory& trajectory, Remarks& remarks) const;
 
   bool is_wanted_;
+  bool is_local_;
+  double origin_sigma_m_;
   std::optional<WorldFrame> stated_frame_;
   Eigen::Vector3d antenna_m_;
   std::vector<LocalPose> poses_;

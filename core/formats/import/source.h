@@ -13,7 +13,7 @@
 
 namespace wayfix::importer {
 
-/// Where on earth the frame of a recording's poses is. At most one of the first four is given.
+/// Where on earth the frame of a recording's poses is. At most one of the first five is given.
 struct WorldOptions {
   /// Such as "32N" or "56south". The poses are eastings, northings and heights.
   std::string utm_zone;
@@ -23,6 +23,10 @@ struct WorldOptions {
   std::vector<double> origin;
   /// The frame is level, and is turned and moved onto the fixes.
   bool align_to_fixes = false;
+  /// It is nowhere on earth, and a map keeps it as it is.
+  bool local = false;
+  /// How well a frame that is stated is tied to the earth.
+  double origin_sigma_m = 0;
 
   /// Added to poses in a grid.
   std::array<double, 3> offset_m{};
@@ -30,7 +34,7 @@ struct WorldOptions {
   bool true_north = false;
 
   bool is_given() const {
-    return !utm_zone.empty() || !mgrs.empty() || !origin.empty() || align_to_fixes;
+    return !utm_zone.empty() || !mgrs.empty() || !origin.empty() || align_to_fixes || local;
   }
 };
 
@@ -101,6 +105,8 @@ struct PcdSource : CommonSource {
   std::string poses;
   /// "lidar" or "imu".
   std::string poses_of = "lidar";
+  /// The frame that the points are in: "sensor" or "world". Empty to find out.
+  std::string points_in;
   /// Apollo's YAML files, folders of them, or the calib.txt of KITTI's odometry set.
   std::vector<std::string> calibration;
 

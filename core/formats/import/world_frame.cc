@@ -10,6 +10,7 @@ namespace wayfix::importer {
 
 std::optional<WorldFrame> WorldFrame::Stated(const WorldOptions& options) {
   Eigen::Vector3d offset_m(options.offset_m.data());
+  if (options.local) return WorldFrame(Grid::Local(), offset_m, /*true_north=*/false);
   if (!options.utm_zone.empty()) {
     return WorldFrame(ParseZoneName(options.utm_zone), offset_m, options.true_north);
   }
@@ -36,23 +37,36 @@ std::optional<WorldFrame> WorldFrame::Stated(const WorldOptions& options) {
                     Eigen::Isometry3d::Identity());
 }
 
-Pose WorldFrame::Place(const LocalPose& local) const {
+Eigen::Vector3d WorldFrame::Moved(const Eigen::Vector3d& local_m, std::string_view what) const {
   constexpr double kMaxHeightM = 2e4;
   constexpr double kMaxFromOriginM = 1.5e5;
   // A zone is 668 km wide at most, and may be carried on some way past its edges.
   constexpr double kMaxFromMeridianM = 4.2e5;
-  const Eigen::Vector3d position_m = T_enu_local_ * local.position_m;
-  const Eigen::Quaterniond rotation = Eigen::Quaterniond(T_enu_local_.linear()) * local.rotation;
-  const bool is_near = grid_ ? std::abs(position_m.x() - 5e5) < kMaxFromMeridianM &&
-                                   std::abs(position_m.y() - 4.5e6) < 6.5e6
-                             : position_m.norm() < kMaxFromOriginM;
+  Eigen::Vector3d position_m = T_enu_local_ * local_m;
+  const bool is_utm = grid_ && !grid_->is_local();
+  const bool is_near = is_utm ? std::abs(position_m.x() - 5e5) < kMaxFromMeridianM &&
+                                    std::abs(position_m.y() - 4.5e6) < 6.5e6
+                              : position_m.norm() < kMaxFromOriginM;
   if (!is_near || std::abs(position_m.z()) > kMaxHeightM) {
-    throw Error("a pose at {:.0f}, {:.0f}, {:.0f} is {}", position_m.x(), position_m.y(),
+    throw Error("a {} at {:.0f}, {:.0f}, {:.0f} is {}", what, position_m.x(), position_m.y(),
                 position_m.z(),
-                grid_ ? "in no UTM zone; for poses in a local frame give --origin, --grid-offset "
-                        "or --align-to-fixes"
-                      : "too far from its origin; for poses in UTM give --utm-zone");
+                is_utm ? "in no UTM zone; for poses in a local frame give --origin, --grid-offset "
+                         "or --align-to-fixes"
+                       : "too far from its origin; for poses in UTM give --utm-zone");
   }
+  return position_m;
+}
+
+Eigen::Vector3d WorldFrame::InGrid(const Eigen::Vector3d& local_m, const Grid& grid) const {
+  if (grid_) return Moved(local_m, "point");
+  const Geodetic place = Displace(origin_, Moved(local_m, "point"));
+  const Eigen::Vector2d position_m = grid.Project(place).position_m;
+  return {position_m.x(), position_m.y(), place.height_m};
+}
+
+Pose WorldFrame::Place(const LocalPose& local) const {
+  const Eigen::Vector3d position_m = Moved(local.position_m, "pose");
+  const Eigen::Quaterniond rotation = Eigen::Quaterniond(T_enu_local_.linear()) * local.rotation;
   if (!grid_) {
     const Geodetic place = Displace(origin_, position_m);
     const Eigen::Matrix3d here_from_origin = EcefFromEnu(place).transpose() * EcefFromEnu(origin_);

@@ -7,9 +7,11 @@
 #include <cmath>
 #include <cstring>
 #include <map>
+#include <utility>
 
 #include "core/base/bytes.h"
 #include "core/base/file.h"
+#include "core/base/mapped_file.h"
 #include "core/base/table.h"
 #include "core/base/text.h"
 
@@ -98,23 +100,25 @@ Scalar PcdScalar(const std::string& type, size_t size) {
   return found->second;
 }
 
-size_t PcdPointCount(PcdEntries& entries) {
+size_t PcdPointCount(PcdEntries& entries, size_t max_points) {
   const auto count = [&](const char* key, std::string_view keyword) -> std::optional<size_t> {
     if (entries[key].empty()) return std::nullopt;
-    return PcdCount(entries[key].front(), keyword, kMaxPoints);
+    return PcdCount(entries[key].front(), keyword, max_points);
   };
   const std::optional<size_t> points = count("points", "POINTS");
   const std::optional<size_t> width = count("width", "WIDTH");
   if (!width && !points) throw Error("its header has neither POINTS nor WIDTH");
   if (!width) return *points;
   const size_t product = *width * count("height", "HEIGHT").value_or(1);
+  // PCL writes WIDTH 0 for a cloud whose points were added without it.
+  if (points && product == 0) return *points;
   if (points && *points != product) {
     throw Error("its POINTS is {}, but WIDTH times HEIGHT is {}", *points, product);
   }
-  return PcdCount(std::to_string(product), "WIDTH times HEIGHT", kMaxPoints);
+  return PcdCount(std::to_string(product), "WIDTH times HEIGHT", max_points);
 }
 
-PcdHeader ReadPcdHeader(PcdLines& lines) {
+PcdHeader ReadPcdHeader(PcdLines& lines, size_t max_points) {
   constexpr size_t kMaxValues = 4096;
   PcdEntries entries = ReadPcdEntries(lines);
   const std::vector<std::string>& names = entries["fields"];
@@ -127,7 +131,7 @@ PcdHeader ReadPcdHeader(PcdLines& lines) {
     throw Error("its SIZE, TYPE and COUNT do not each have a value for its {} FIELDS",
                 names.size());
   }
-  PcdHeader header{.points = PcdPointCount(entries)};
+  PcdHeader header{.points = PcdPointCount(entries, max_points)};
   if (!entries["data"].empty()) header.encoding = entries["data"].front();
   for (size_t i = 0; i < names.size(); ++i) {
     const size_t size = PcdCount(entries["size"][i], "SIZE", sizeof(double));
@@ -164,84 +168,151 @@ void AppendAsciiPoint(std::string_view line, const PcdHeader& header, std::strin
   if (bytes.size() > kMaxPcdBytes) throw Error("the points are over {} bytes", kMaxPcdBytes);
 }
 
-/// Keeps the first value of each field as a double, and changes `header` to say so.
-std::string PackAscii(PcdLines& lines, PcdHeader& header) {
-  header.point_step = 0;
-  for (PcdColumn& column : header.columns) {
-    column.field = {column.field.name, header.point_step, Scalar::kFloat64};
-    header.point_step += sizeof(double);
-  }
-  std::string bytes;
-  try {
-    while (!lines.rest().empty()) AppendAsciiPoint(lines.Next(), header, bytes);
-  } catch (const Error& error) {
-    throw Error("line {}: {}", lines.number(), error.what());
-  }
-  if (bytes.size() != header.points * header.point_step) {
-    throw Error("it has {} points, and its header says {}",
-                bytes.size() / std::max<size_t>(header.point_step, 1), header.points);
-  }
-  return bytes;
-}
+/// Hands on a file's points, `part_points` at a time.
+class PcdParts {
+ public:
+  using Take = std::function<void(const PackedCloud&)>;
+  /// Gives memory for so many bytes, which lasts as long as the PcdParts.
+  using Allot = std::function<char*(size_t)>;
 
-/// The compressed bytes hold all values of the first field, then all of the second, and so on.
-std::string UnpackPlanes(std::string_view data, const PcdHeader& header) {
-  constexpr size_t kLargestLzfRatio = 88;
-  if (header.points == 0) return {};
-  ByteReader reader(data);
-  const auto packed_size = reader.Read<uint32_t>();
-  const auto size = reader.Read<uint32_t>();
-  const std::string_view packed = reader.Take(packed_size);
-  if (size == 0 || size != header.points * header.point_step) {
-    throw Error("it unpacks to {} bytes, not to {} points of {}", size, header.points,
-                header.point_step);
-  }
-  if (size > std::min(kMaxPcdBytes, kLargestLzfRatio * packed.size())) {
-    throw Error("its {} bytes unpack to {}, over the limit", packed.size(), size);
-  }
-  std::string planes(size, '\0');
-  if (lzf_decompress(packed.data(), packed_size, planes.data(), size) != size) {
-    throw Error("its compressed data is damaged");
-  }
-  std::string bytes(size, '\0');
-  for (const PcdColumn& column : header.columns) {
-    const char* const plane = planes.data() + column.field.offset * header.points;
-    for (size_t i = 0; i < header.points; ++i) {
-      std::memcpy(&bytes[i * header.point_step + column.field.offset], plane + i * column.bytes,
-                  column.bytes);
+  PcdParts(std::string_view file, size_t max_points, size_t part_points, Take take)
+      : lines_(file.substr(file.starts_with("\xEF\xBB\xBF") ? 3 : 0)),
+        header_(ReadPcdHeader(lines_, max_points)),
+        part_points_(part_points),
+        take_(std::move(take)) {}
+
+  void Read(const Allot& allot) {
+    if (header_.encoding == "ascii") {
+      ReadAscii();
+    } else if (header_.encoding == "binary_compressed") {
+      ReadPlanes(allot);
+    } else if (header_.encoding == "binary") {
+      for (size_t first = 0; first < header_.points; first += part_points_) {
+        HandOn(lines_.rest().substr(std::min(first * header_.point_step, lines_.rest().size())),
+               std::min(part_points_, header_.points - first));
+      }
+    } else {
+      throw Error("its DATA is '{}', not ascii, binary or binary_compressed",
+                  Printable(header_.encoding));
     }
   }
-  return bytes;
-}
 
-Points ParsePcd(std::string file, const std::string& intensity_field) {
-  const bool is_utf16 = file.substr(0, 4).find('\0') != std::string::npos;
-  if (is_utf16) file = DecodeText(file);
-  PcdLines lines(std::string_view(file).substr(file.starts_with("\xEF\xBB\xBF") ? 3 : 0));
-  PcdHeader header = ReadPcdHeader(lines);
-  std::string unpacked;
-  if (header.encoding == "ascii") {
-    unpacked = PackAscii(lines, header);
-  } else if (header.encoding == "binary_compressed") {
-    unpacked = UnpackPlanes(lines.rest(), header);
-  } else if (header.encoding != "binary") {
-    throw Error("its DATA is '{}', not ascii, binary or binary_compressed",
-                Printable(header.encoding));
+ private:
+  void HandOn(std::string_view bytes, size_t points) const {
+    PackedCloud cloud{.columns = points, .point_step = header_.point_step, .bytes = bytes};
+    for (const PcdColumn& column : header_.columns) cloud.fields.push_back(column.field);
+    take_(cloud);
   }
-  PackedCloud cloud{.columns = header.points,
-                    .point_step = header.point_step,
-                    .bytes = header.encoding == "binary" ? lines.rest() : unpacked};
-  for (const PcdColumn& column : header.columns) cloud.fields.push_back(column.field);
-  return ReadPoints(cloud, intensity_field);
-}
+
+  /// Keeps the first value of each field as a double, and changes the header to say so.
+  void ReadAscii() {
+    header_.point_step = 0;
+    for (PcdColumn& column : header_.columns) {
+      column.field = {column.field.name, header_.point_step, Scalar::kFloat64};
+      header_.point_step += sizeof(double);
+    }
+    const size_t step = std::max<size_t>(header_.point_step, 1);
+    std::string bytes;
+    size_t points = 0;
+    while (!lines_.rest().empty()) {
+      if (bytes.size() > part_points_ * step) {
+        HandOn(bytes, bytes.size() / step);
+        points += std::exchange(bytes, {}).size() / step;
+      }
+      try {
+        AppendAsciiPoint(lines_.Next(), header_, bytes);
+      } catch (const Error& error) {
+        throw Error("line {}: {}", lines_.number(), error.what());
+      }
+    }
+    points += bytes.size() / step;
+    if (points != header_.points)
+      throw Error("it has {} points, and its header says {}", points, header_.points);
+    HandOn(bytes, bytes.size() / step);
+  }
+
+  /// The compressed bytes hold all values of the first field, then all of the second, and so on.
+  void ReadPlanes(const Allot& allot) {
+    constexpr size_t kLargestLzfRatio = 88;
+    if (header_.points == 0) return;
+    ByteReader reader(lines_.rest());
+    const auto packed_size = reader.Read<uint32_t>();
+    const auto size = reader.Read<uint32_t>();
+    const std::string_view packed = reader.Take(packed_size);
+    if (size == 0 || size != header_.points * header_.point_step) {
+      throw Error("it unpacks to {} bytes, not to {} points of {}", size, header_.points,
+                  header_.point_step);
+    }
+    char* const planes = size <= kLargestLzfRatio * packed.size() ? allot(size) : nullptr;
+    if (planes == nullptr)
+      throw Error("its {} bytes unpack to {}, over the limit", packed.size(), size);
+    if (lzf_decompress(packed.data(), packed_size, planes, size) != size)
+      throw Error("its compressed data is damaged");
+    for (size_t first = 0; first < header_.points; first += part_points_) {
+      const size_t points = std::min(part_points_, header_.points - first);
+      std::string bytes(points * header_.point_step, '\0');
+      for (const PcdColumn& column : header_.columns) {
+        const char* const plane =
+            planes + column.field.offset * header_.points + first * column.bytes;
+        for (size_t i = 0; i < points; ++i) {
+          std::memcpy(&bytes[i * header_.point_step + column.field.offset],
+                      plane + i * column.bytes, column.bytes);
+        }
+      }
+      HandOn(bytes, points);
+    }
+  }
+
+  PcdLines lines_;
+  PcdHeader header_;
+  size_t part_points_;
+  Take take_;
+};
+
+bool IsUtf16(std::string_view file) { return file.substr(0, 4).find('\0') != std::string::npos; }
 
 }  // namespace
 
-Points ReadPcd(const std::filesystem::path& path, const std::string& intensity_field) {
+Points ReadPcd(const std::filesystem::path& path, const std::string& intensity_field,
+               const std::array<double, 3>& from_m) {
   std::string file = ReadFile(path, kMaxPcdBytes);
   try {
-    return ParsePcd(std::move(file), intensity_field);
+    if (IsUtf16(file)) file = DecodeText(file);
+    Points points;
+    std::string unpacked;
+    PcdParts(file, kMaxPoints, kMaxPoints, [&](const PackedCloud& cloud) {
+      points = ReadPoints(cloud, intensity_field, from_m);
+    }).Read([&](size_t size) {
+      return size > kMaxPcdBytes ? nullptr : unpacked.assign(size, '\0').data();
+    });
+    return points;
   } catch (const Error& error) {
+    throw Error("{}: {}", path.string(), error.what());
+  }
+}
+
+void ReadLargePcd(const std::filesystem::path& path, const std::string& intensity_field,
+                  const std::filesystem::path& scratch,
+                  const std::function<void(const Columns&)>& take) {
+  constexpr size_t kMaxLargePoints = UINT32_MAX;
+  constexpr size_t kPartPoints = 100'000;
+  MappedFile file(path);
+  std::optional<MappedFile> unpacked;
+  bool is_taking = false;
+  const auto take_part = [&](const PackedCloud& cloud) {
+    const Columns columns = ReadColumns(cloud, intensity_field);
+    file.Release();
+    if (unpacked) unpacked->Release();
+    is_taking = true;
+    take(columns);
+    is_taking = false;
+  };
+  try {
+    const std::string text = IsUtf16(file.bytes()) ? ReadTextFile(path, kMaxPcdBytes) : "";
+    PcdParts(text.empty() ? file.bytes() : text, kMaxLargePoints, kPartPoints, take_part)
+        .Read([&](size_t size) { return unpacked.emplace(scratch / "unpacked", size).data(); });
+  } catch (const Error& error) {
+    if (is_taking) throw;
     throw Error("{}: {}", path.string(), error.what());
   }
 }

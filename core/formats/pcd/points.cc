@@ -103,22 +103,32 @@ std::vector<double> ReadTimes(const PackedCloud& cloud, std::string& name) {
 
 }  // namespace
 
-Points ReadPoints(const PackedCloud& cloud, const std::string& intensity_field) {
+Columns ReadColumns(const PackedCloud& cloud, const std::string& intensity_field) {
+  if (cloud.rows == 0 || cloud.columns == 0) return {};
+  Columns columns{ReadColumn(cloud, RequireField(cloud, "x")),
+                  ReadColumn(cloud, RequireField(cloud, "y")),
+                  ReadColumn(cloud, RequireField(cloud, "z"))};
+  columns.intensity = ReadIntensities(cloud, intensity_field, columns.intensity_field);
+  return columns;
+}
+
+Points ReadPoints(const PackedCloud& cloud, const std::string& intensity_field,
+                  const std::array<double, 3>& from_m) {
   Points points;
   if (cloud.rows == 0 || cloud.columns == 0) return points;
   if (cloud.rows > kMaxPoints / cloud.columns) {
     throw Error("it has {} by {} points, over the limit of {}", cloud.rows, cloud.columns,
                 kMaxPoints);
   }
-  const std::vector<double> x_m = ReadColumn(cloud, RequireField(cloud, "x"));
-  const std::vector<double> y_m = ReadColumn(cloud, RequireField(cloud, "y"));
-  const std::vector<double> z_m = ReadColumn(cloud, RequireField(cloud, "z"));
-  const std::vector<double> intensity =
-      ReadIntensities(cloud, intensity_field, points.intensity_field);
+  auto [x_m, y_m, z_m, intensity, found_field] = ReadColumns(cloud, intensity_field);
+  points.intensity_field = found_field;
   const std::vector<double> time = ReadTimes(cloud, points.time_field);
 
   size_t too_far = 0;
   for (size_t i = 0; i < x_m.size(); ++i) {
+    x_m[i] -= from_m[0];
+    y_m[i] -= from_m[1];
+    z_m[i] -= from_m[2];
     const double reach_m = std::abs(x_m[i]) + std::abs(y_m[i]) + std::abs(z_m[i]);
     if (std::isfinite(reach_m) && reach_m > kMaxRangeM) ++too_far;
     const bool is_return = reach_m > 0 && reach_m <= kMaxRangeM &&

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <string>
 #include <string_view>
@@ -59,8 +60,23 @@ struct Points {
   size_t without_return = 0;
 };
 
+/// A cloud's points as they are stored, finite or not.
+struct Columns {
+  std::vector<double> x_m;
+  std::vector<double> y_m;
+  std::vector<double> z_m;
+  /// Zeros if `intensity_field` is empty.
+  std::vector<double> intensity;
+  std::string intensity_field;
+};
+
 /// Finds the fields by name, in any order and letter case. `intensity_field` may be empty. Throws
-/// an Error if the layout does not fit the bytes, or if the points are not in a sensor's frame.
-Points ReadPoints(const PackedCloud& cloud, const std::string& intensity_field);
+/// an Error if the layout does not fit the bytes.
+Columns ReadColumns(const PackedCloud& cloud, const std::string& intensity_field);
+
+/// The same for one sweep, counted from the sensor's place `from_m`. It also throws if the points
+/// are not around there.
+Points ReadPoints(const PackedCloud& cloud, const std::string& intensity_field,
+                  const std::array<double, 3>& from_m = {});
 
 }  // namespace wayfix::cloud

@@ -5,7 +5,15 @@
 
 namespace wayfix {
 
-Backend::Backend(Plan plan) : plan_(std::move(plan)) {}
+Backend::Backend(Plan plan)
+    : plan_(std::move(plan)),
+      picker_(3 * StructureSettings::kMaxPoints, StructureSettings::kMaxPoints,
+              /*spacing_m=*/0.8F) {}
+
+void Backend::PickPoints(const SweepView& sweep, const Request& request) {
+  picker_.Pick(plan_.structure.steps > 0 && request.has_structure ? sweep : SweepView(),
+               request.deskew);
+}
 
 /// Wan et al., Algorithm 1, followed by the refinement below the cell size.
 template <typename Callback>
@@ -23,6 +31,7 @@ void Backend::RunStages(Callback finished) {
   finished(Stage::kHistogram);
 
   for (const AlignmentStep& step : plan_.refinement_steps) Align(step);
+  if (plan_.structure.steps > 0) FitStructure();
   finished(Stage::kRefine);
 }
 
@@ -33,6 +42,7 @@ void Backend::RunAllStages() {
 Registration Backend::Register(const SweepView& sweep, const Request& request,
                                const window::View& map, StageTimes* times) {
   if (times == nullptr) {
+    PickPoints(sweep, request);
     Load(sweep, request, map);
     RunAllStages();
     return Result();
@@ -45,6 +55,7 @@ Registration Backend::Register(const SweepView& sweep, const Request& request,
     (*times)[static_cast<size_t>(stage)] = std::chrono::duration<double>(now - start).count();
     start = now;
   };
+  PickPoints(sweep, request);
   Load(sweep, request, map);
   time_stage(Stage::kLoad);
   RunStages(time_stage);

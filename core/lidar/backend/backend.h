@@ -7,6 +7,7 @@
 #include "core/lidar/backend/device_error.h"
 #include "core/lidar/backend/histogram_filter.h"
 #include "core/lidar/backend/plan.h"
+#include "core/lidar/backend/point_picker.h"
 #include "core/lidar/backend/registration.h"
 
 namespace wayfix {
@@ -49,6 +50,8 @@ class Backend {
 
  protected:
   const Plan& plan() const { return plan_; }
+  /// For RefineOnStructure(). They are ready when Load() is called, and are the same for all.
+  const std::vector<Float3>& structure_points() const { return picker_.picked(); }
 
   /// Runs or queues every stage after Load().
   virtual void RunAllStages();
@@ -60,6 +63,7 @@ class Backend {
   virtual void Align(const AlignmentStep& step) = 0;
   virtual void ScoreOffsets() = 0;
   virtual void UpdateHistogram() = 0;
+  virtual void FitStructure() {}
   /// Waits for the stages that are queued.
   virtual void Wait() {}
   virtual Registration Result() = 0;
@@ -68,7 +72,10 @@ class Backend {
   template <typename Callback>
   void RunStages(Callback finished);
 
+  void PickPoints(const SweepView& sweep, const Request& request);
+
   Plan plan_;
+  PointPicker picker_;
 };
 
 }  // namespace wayfix

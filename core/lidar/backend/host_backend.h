@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "core/lidar/backend/backend.h"
+#include "core/lidar/backend/structure.h"
 
 namespace wayfix {
 
@@ -16,6 +17,7 @@ class HostBackend : public Backend {
  protected:
   void Load(const SweepView& sweep, const Request& request, const window::View& map) override;
   void UpdateHistogram() override;
+  void FitStructure() override;
   Registration Result() override { return registration_; }
 
   const SweepView& sweep() const { return sweep_; }
@@ -31,6 +33,7 @@ class HostBackend : public Backend {
   Registration registration_;
   std::vector<OffsetCosts> costs_;
   std::vector<float> histogram_memory_;
+  std::vector<SurfacePair> pairs_;
 };
 
 }  // namespace wayfix

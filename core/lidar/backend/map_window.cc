@@ -10,7 +10,7 @@ TexelBlock::TexelBlock() {
   std::fill(std::fill_n(slots.begin(), kTexels, Texel().Packed()), slots.end(), kNoGround);
 }
 
-MapWindow::MapWindow() : slots_(window::kStorageSize) {
+MapWindow::MapWindow() : slots_(window::kStorageSize), columns_(window::kColumnSlots) {
   changed_.reserve(Square(window::kSideBlocks));
 }
 
@@ -35,6 +35,10 @@ void MapWindow::MoveTo(int east, int north, const BlockSource& source) {
 }
 
 void MapWindow::Write(window::BlockIndex index, const TexelBlock& block) {
+  for (int row = 0; row < window::kBlockColumns; ++row) {
+    std::copy_n(&block.columns[row * window::kBlockColumns], window::kBlockColumns,
+                &columns_[window::ColumnSlot(index, 0, row)]);
+  }
   for (int layer = 0; layer < window::kLayers; ++layer) {
     const int level = window::LevelOf(layer);
     const int side = window::kBlockSide >> level;

@@ -24,6 +24,7 @@ struct TexelBlock {
 
   /// As in window::View, so that a row is a plain copy.
   std::array<uint16_t, kSize> slots;
+  std::array<SurfelColumn, Square(window::kBlockColumns)> columns = {};
 };
 
 /// Keeps the map around the vehicle in the layout of window_layout.h.
@@ -43,12 +44,13 @@ class MapWindow {
   /// The south-west block.
   window::BlockIndex corner() const { return corner_; }
   /// Its changed blocks are those of the latest move.
-  window::View view() const { return {slots_.data(), &changed_}; }
+  window::View view() const { return {slots_.data(), &changed_, columns_.data()}; }
 
  private:
   void Write(window::BlockIndex index, const TexelBlock& block);
 
   std::vector<uint16_t> slots_;
+  std::vector<SurfelColumn> columns_;
   std::vector<window::BlockIndex> changed_;
   std::optional<std::array<int, 2>> centre_;
   window::BlockIndex corner_ = {};

@@ -48,12 +48,23 @@ struct HistogramSettings {
   bool costs_only;  ///< Skips the filter, for a caller that reads the costs itself.
 };
 
+/// The last refinement, against the map's structure.
+struct StructureSettings {
+  static constexpr int kMaxPoints = 2048;
+
+  int steps = 0;  ///< 0 leaves it out.
+  /// What the images' word counts for beside the structure's.
+  float image_weight = 0;
+  bool fit_altitude = false;
+};
+
 /// What a back end does to every sweep. It is fixed when the back end is made.
 struct Plan {
   std::vector<AlignmentStep> heading_steps;
   SearchSettings search;
   HistogramSettings histogram;
   std::vector<AlignmentStep> refinement_steps;
+  StructureSettings structure;
 };
 
 }  // namespace wayfix

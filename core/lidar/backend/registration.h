@@ -2,6 +2,7 @@
 
 #include <cstdint>
 
+#include "core/lidar/backend/normal_equations.h"
 #include "core/lidar/backend/window_layout.h"
 #include "core/map/sweep/deskew.h"
 
@@ -31,6 +32,7 @@ struct Request {
   uint32_t max_rank;
   uint32_t max_coarse_rank;
   BeliefMotion belief;
+  bool has_structure;  ///< False spares the work on a map that has none.
 };
 
 /// Moves the sweep from where the prior put it onto the map.
@@ -47,6 +49,14 @@ struct Correction {
   float gain = 1;  ///< Takes the sweep's intensities to the map's.
   /// The typical difference in intensity that remains, which scales the robust weights.
   float intensity_sigma = 32;
+  /// What the latest step knew of east, north and yaw, and of height and tilt.
+  NormalEquations horizontal = {};
+  NormalEquations vertical = {};
+  /// The sweep's points on upright structure, those of them that fit it, and those of these that
+  /// hold the level direction which is held least.
+  float upright = 0;
+  float upright_fitting = 0;
+  float support = 0;
 };
 
 /// A distribution's second moments, in cells squared.

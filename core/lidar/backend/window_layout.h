@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "core/lidar/backend/surfel_column.h"
 #include "core/lidar/backend/texel.h"
 
 // The map window is the 124 m square of map around the vehicle, at four levels of detail. Each
@@ -67,12 +68,26 @@ WAYFIX_HOST_DEVICE constexpr uint32_t Slot(BlockIndex corner, int level, int col
   return (north * Pitch(level) + east) & (Slots(level) - 1);
 }
 
+// The structure lies in columns of 1 m, in a square that wraps around along both axes.
+constexpr int kColumnLevel = 3;
+constexpr int kBlockColumns = kBlockSide >> kColumnLevel;
+constexpr uint32_t kColumnPitch = 128;
+constexpr uint32_t kColumnSlots = kColumnPitch * kColumnPitch;
+static_assert(Side(kColumnLevel) <= kColumnPitch &&
+              (1 << kColumnLevel) * kCellSizeM == kVoxelSizeM);
+
+WAYFIX_HOST_DEVICE constexpr uint32_t ColumnSlot(BlockIndex corner, int column, int row) {
+  return (corner.north * kBlockColumns + row) % kColumnPitch * kColumnPitch +
+         (corner.east * kBlockColumns + column) % kColumnPitch;
+}
+
 /// The window in host memory.
 struct View {
   /// Packed texels, and then the ground.
   const uint16_t* slots;
   /// The blocks written since the back end last saw the window.
   const std::vector<BlockIndex>* changed;
+  const SurfelColumn* columns = nullptr;
 
   Texel TexelAt(uint32_t index) const { return Texel::Unpacked(slots[index]); }
   uint16_t GroundAt(uint32_t index) const { return slots[index]; }

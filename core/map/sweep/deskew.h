@@ -18,6 +18,10 @@ WAYFIX_HOST_DEVICE inline Float3 operator+(Float3 left, Float3 right) {
   return {left.x + right.x, left.y + right.y, left.z + right.z};
 }
 
+WAYFIX_HOST_DEVICE inline Float3 operator-(Float3 left, Float3 right) {
+  return {left.x - right.x, left.y - right.y, left.z - right.z};
+}
+
 WAYFIX_HOST_DEVICE inline Float3 operator*(float factor, Float3 vector) {
   return {factor * vector.x, factor * vector.y, factor * vector.z};
 }

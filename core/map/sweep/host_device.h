@@ -7,6 +7,15 @@
 #define WAYFIX_HOST_DEVICE
 #endif
 
+/// Keeps a small array in a device's registers.
+#ifdef __CUDA_ARCH__
+#define WAYFIX_UNROLL _Pragma("unroll")
+#elif defined(__CUDACC__)
+#define WAYFIX_UNROLL
+#else
+#define WAYFIX_UNROLL _Pragma("GCC unroll 8")
+#endif
+
 namespace wayfix {
 
 // Device code cannot call std::min, std::max or std::clamp.

@@ -96,6 +96,7 @@ void Service::Run(Pipeline& pipeline) {
   pipeline.Exchange();
   v1::Health last = Describe(pipeline);
   last.set_status(v1::Estimate::LOST);
+  last.set_map_status(v1::Estimate::LOST);
   last.set_reason("the service has stopped");
   Publish(std::move(last), true);
 }
@@ -126,6 +127,7 @@ v1::Health Service::Describe(const Pipeline& pipeline) const {
   health.set_estimate_age_s(ToSeconds(Clock::now() - *published_));
   const bool is_fresh = health.estimate_age_s() <= options_.imu_timeout_s;
   health.set_status(is_fresh ? estimate.status() : v1::Estimate::LOST);
+  health.set_map_status(is_fresh ? estimate.map_status() : v1::Estimate::LOST);
   health.set_reason(is_fresh ? estimate.reason() : "no usable IMU samples are coming");
   health.set_latency_p99_s(ToSeconds(latencies_.Percentile(0.99)));
   health.set_latency_max_s(ToSeconds(latencies_.max()));

@@ -10,7 +10,8 @@ namespace {
 
 ins::FilterState StateWithVariance(double variance) {
   ins::FilterState state{.nav = TrueMotion().StateAt(0)};
-  for (int i = 0; i < ins::kErrorStates; ++i) state.covariance(i, i) = variance;
+  // There is no map, and so no doubt of its offset.
+  for (int i = 0; i < ins::kEarthOffset; ++i) state.covariance(i, i) = variance;
   return state;
 }
 

@@ -20,6 +20,8 @@ ins::NavState Nudge(const ins::NavState& state, int index, double amount) {
 
 /// One entry of the error that takes `estimate` to `truth`.
 double ErrorEntry(const ins::NavState& estimate, const ins::NavState& truth, int index) {
+  if (index >= ins::kEarthOffset)
+    return (truth.earth_offset_enu_m - estimate.earth_offset_enu_m)[index - ins::kEarthOffset];
   if (index >= ins::kInertialStates) {
     constexpr std::array kMembers{
         &ins::VehicleCalibration::mounting_pitch_rad, &ins::VehicleCalibration::mounting_yaw_rad,

@@ -4,6 +4,7 @@
 
 #include "test/core/lidar/backends.h"
 #include "test/support/street/street.h"
+#include "test/support/street/town.h"
 
 namespace wayfix::test {
 namespace {
@@ -46,6 +47,33 @@ TEST_P(Matching, FindsSeededPosesInAllSixDegreesOfFreedom) {
     EXPECT_LT(error.heading_deg, 0.05);
     EXPECT_LT(error.tilt_deg, 0.03);
     EXPECT_LT(std::sqrt(result.covariance(0, 0) + result.covariance(1, 1)), 0.1);
+  }
+}
+
+TEST_P(Matching, WallsSharpenThePoseOnEachLevel) {
+  const std::array tours{Tour{.town = {.ceiling_m = 2.3, .paint = false}},
+                         Tour{.town = {.pattern = 2, .floor_m = 2.8, .paint = false}}};
+  const ScratchFolder folder;
+  MapWriter writer(folder / "map");
+  MapBuilder builder(writer);
+  for (const Tour& tour : tours) {
+    for (const double time_s : {-0.4, 0.4}) {
+      builder.Add(tour.town.Scan(tour.PoseAt(time_s), 30'000, 1).view(),
+                  {tour.town.OnEarth(tour.PoseAt(time_s))}, Street::Rig());
+    }
+  }
+  builder.Finish();
+  Matcher matcher({}, Street::Rig(), std::make_shared<Map>(folder / "map"), Factory());
+  for (const Tour& tour : tours) {
+    const Motion truth{tour.town.OnEarth(tour.PoseAt(0))};
+    const MatchResult result = matcher.Match(tour.town.Scan(tour.PoseAt(0), 12'000, 2).view(), {},
+                                             Disturbed(truth, {0.5, -0.4, 0.3}, {0.3, -0.2, 0.8}));
+    ASSERT_EQ(result.status, MatchStatus::kMatched);
+    const PoseError error = Difference(result.pose, truth.pose);
+    EXPECT_LT(error.horizontal_m, 0.01);
+    EXPECT_LT(error.height_m, 0.01);
+    EXPECT_LT(error.heading_deg, 0.03);
+    EXPECT_LT(error.tilt_deg, 0.05);
   }
 }
 

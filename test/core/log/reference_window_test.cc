@@ -42,7 +42,7 @@ TEST(ReferenceWindow, ReadsAnHourTwiceAndHoldsUnderAMinute) {
 
 TEST(ReferenceWindow, AnswersAsTheWholeTrajectoryDespiteGapsDisorderAndJumps) {
   const ScratchFolder folder;
-  std::mt19937 random(1);
+  std::mt19937 random(1);  // NOLINT(bugprone-random-generator-seed)
   std::vector<double> times_s{0};
   while (times_s.size() < 1500) {
     times_s.push_back(times_s.back() + (random() % 100 == 0 ? 1.0 * (random() % 60) : 0.25));

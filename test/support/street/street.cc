@@ -13,7 +13,12 @@ namespace {
 constexpr double kGrade = 0.04;
 constexpr double kSweepPeriodS = 0.1;
 
-/// From 0 to 1, and constant over each square of `size_m`.
+Eigen::Quaterniond BodyAttitude() {
+  return FromAttitude({.roll_rad = 0.01, .pitch_rad = kGrade, .heading_rad = Radians(88)});
+}
+
+}  // namespace
+
 double Patchwork(double east_m, double north_m, double size_m, uint32_t pattern) {
   uint32_t hash = static_cast<uint32_t>(std::lrint(east_m / size_m)) * 0x9E3779B1U ^
                   static_cast<uint32_t>(std::lrint(north_m / size_m)) * 0x85EBCA77U ^
@@ -22,12 +27,6 @@ double Patchwork(double east_m, double north_m, double size_m, uint32_t pattern)
   hash = (hash ^ hash >> 13) * 0x297A2D39U;
   return std::ldexp(hash, -32);
 }
-
-Eigen::Quaterniond BodyAttitude() {
-  return FromAttitude({.roll_rad = 0.01, .pitch_rad = kGrade, .heading_rad = Radians(88)});
-}
-
-}  // namespace
 
 void Cloud::Add(float x, float y, float z, float brightness, float time_s) {
   x_m.push_back(x);

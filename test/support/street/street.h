@@ -9,6 +9,9 @@
 
 namespace wayfix::test {
 
+/// From 0 to 1, and constant over each square of `size_m`.
+double Patchwork(double east_m, double north_m, double size_m, uint32_t pattern);
+
 /// A sweep that owns its arrays.
 struct Cloud {
   std::vector<float> x_m;

@@ -15,7 +15,7 @@ SOUND = {
 }
 
 
-def complaints(planted):
+def complaints(planted: dict[str, str]) -> str:
     with tempfile.TemporaryDirectory() as root:
         for name, text in (SOUND | planted).items():
             Path(root, name).parent.mkdir(parents=True, exist_ok=True)
@@ -26,10 +26,10 @@ def complaints(planted):
 
 
 class LayoutTest(unittest.TestCase):
-    def test_a_sound_tree_passes(self):
+    def test_a_sound_tree_passes(self) -> None:
         self.assertEqual(complaints({}), "")
 
-    def test_each_breach_is_named_with_its_rule(self):
+    def test_each_breach_is_named_with_its_rule(self) -> None:
         for file, header, rule in [
             ("core/geo/b.cc", '"core/lidar/a.h"', "only the rows above it"),
             ("core/geo/b.cc", "<core/lidar/a.h>", "only the rows above it"),
@@ -45,5 +45,5 @@ class LayoutTest(unittest.TestCase):
                 text = complaints({file: f"\n#include {header}\n"})
                 self.assertRegex(text, f"^{file}:2: .*{rule}")
 
-    def test_a_cycle_within_a_row_is_named(self):
+    def test_a_cycle_within_a_row_is_named(self) -> None:
         self.assertIn("no cycle", complaints({"core/base/b.cc": '#include "core/geo/a.h"\n'}))

@@ -37,6 +37,15 @@ TEST(RunFiles, VersionTwoStaysReadable) {
   EXPECT_EQ(belief.levels.find('\xff') % 21, 10 - 1);
 }
 
+TEST(RunFiles, AStoredRunOfVersion3Opens) {
+  const eval::Run run = ReadRun(Fixture("tools/eval/data/run_v3"));
+  const RunSummary summary = run.summary.value();
+  EXPECT_EQ(run.rows.size(), 26);
+  EXPECT_FALSE(summary.is_local);
+  EXPECT_EQ(summary.map_statuses.at("degraded"), 26);
+  EXPECT_LT(run.rows.back().map_bound_m.value(), run.rows.back().horizontal_bound_m.value());
+}
+
 TEST(RunFiles, ABeliefKeepsItsLogarithms) {
   const test::ScratchFolder folder;
   BeliefWriter writer(folder / "beliefs.bin", 0.125);

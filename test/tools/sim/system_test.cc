@@ -70,9 +70,9 @@ std::vector<Moment> DriveOnMap(const sim::DriveOptions& options, const FusionOpt
 
 TEST(WholeSystem, LeavesTheMapAndFindsItselfOnComingBack) {
   const sim::DriveOptions options{
-      .scene = sim::MakeScene("suburb", 220), .seed = 21, .beams = 16, .consumer_imu = true};
+      .scene = sim::MakeScene("suburb", 250), .seed = 21, .beams = 16, .consumer_imu = true};
   const ScratchFolder folder;
-  const auto map = MapOfScene(options, {.points = {.max_range_m = 25}}, {30, 170}, folder / "map");
+  const auto map = MapOfScene(options, {.points = {.max_range_m = 25}}, {30, 200}, folder / "map");
   FusionOptions drifting;
   drifting.vehicle.no_slide = false;
   const std::vector<Moment> moments = DriveOnMap(options, drifting, map);
@@ -87,7 +87,7 @@ TEST(WholeSystem, LeavesTheMapAndFindsItselfOnComingBack) {
     if (moment.along_m > 90 && moment.along_m < 130) {
       ASSERT_FALSE(good) << moment.along_m;
     }
-    if (moment.along_m > 200) {
+    if (moment.along_m > 230) {
       ASSERT_TRUE(good && moment.error_m < 0.1) << moment.along_m;
     }
   }

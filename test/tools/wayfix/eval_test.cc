@@ -29,8 +29,8 @@ TEST_F(EvalCommand, VersionOneStaysReadableAndCircularFixesAreCalledOut) {
 }
 
 TEST_F(EvalCommand, RefusesANewerOrBrokenSummary) {
-  WriteFile(run + "/summary.json", R"({"format_version": 3})");
-  EXPECT_TRUE(FailsWith(Eval(), "summary.json: is a run of format version 3"));
+  WriteFile(run + "/summary.json", R"({"format_version": 4})");
+  EXPECT_TRUE(FailsWith(Eval(), "summary.json: is a run of format version 4"));
   WriteFile(run + "/summary.json", R"({"format_vers)");
   EXPECT_TRUE(FailsWith(Eval(), "summary.json: is cut short"));
 }

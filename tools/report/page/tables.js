@@ -19,10 +19,11 @@ function showHeading() {
 }
 
 function showNotices() {
-  const { format_version, restarts } = RUN.summary;
+  const { format_version, restarts, why_bounds_differ } = RUN.summary;
   const notices = [
     RUN.score?.circular && "The run's GNSS fixes are the reference itself: the errors are no measure of accuracy.",
     !RUN.score && "There are bounds but no errors, since the report was made without --reference.",
+    why_bounds_differ,
     restarts > 0 && `Restarts of the localizer: ${restarts}.`,
     format_version < 2 &&
       "This run is of format version 1. Its posteriors, timings and receiver's fixes are missing, and so are " +
@@ -47,6 +48,7 @@ function showFigures() {
     score && ["Heading RMS", `${score.heading_rms_deg.toFixed(3)}°`],
     score && "share_inside_bound" in score && ["Inside the bound", percent(score.share_inside_bound)],
     ["Status good", shareOf(summary.statuses, "good")],
+    summary.why_bounds_differ && ["Good in the map", shareOf(summary.map_statuses, "good")],
     totalOf(summary.rtk_qualities) > 0 && ["RTK fixed", shareOf(summary.rtk_qualities, "fixed")],
     timings && ["Replay speed", speedOf(timings)],
   ];

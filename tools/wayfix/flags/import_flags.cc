@@ -5,6 +5,7 @@
 #include "core/base/error.h"
 #include "core/base/text.h"
 #include "tools/wayfix/flags.h"
+#include "tools/wayfix/flags/shared_flags.h"
 #include "tools/wayfix/import_csv.h"
 #include "tools/wayfix/import_kitti.h"
 #include "tools/wayfix/import_recording.h"
@@ -26,16 +27,6 @@ void AddImportKitti(CLI::App& import) {
 void AddChoice(CLI::App& command, const std::string& name, std::string& value,
                const std::vector<std::string>& choices, const std::string& help) {
   command.add_option(name, value, help)->check(CLI::IsMember(choices))->capture_default_str();
-}
-
-/// Unlike CLI::Range, it refuses NaN.
-CLI::Validator Between(double min, double max) {
-  const auto check = [min, max](const std::string& text) {
-    const std::optional<double> number = ParseNumber(text);
-    if (number && *number >= min && *number <= max) return std::string();
-    return fmt::format("{} is not a number from {} to {}", text, min, max);
-  };
-  return {check, ""};
 }
 
 void CheckTimeOffset(double offset_s) {
@@ -114,7 +105,7 @@ CLI::Option* AddTriple(CLI::App& command, const std::string& name, Values& value
 
 void AddWorldOptions(CLI::App& command, importer::WorldOptions& world) {
   command.option_defaults()->group("Where the poses are");
-  const std::array<CLI::Option*, 4> places{
+  const std::array<CLI::Option*, 5> places{
       command
           .add_option("--utm-zone", world.utm_zone, "They are in UTM, such as 32north or 56south")
           ->type_name("ZONE"),
@@ -123,10 +114,18 @@ void AddWorldOptions(CLI::App& command, importer::WorldOptions& world) {
       AddTriple(command, "--origin", world.origin, "LAT,LON,HEIGHT",
                 "They are east, north and up from there"),
       command.add_flag("--align-to-fixes", world.align_to_fixes,
-                       "Turn and move them onto the fixes")};
+                       "Turn and move them onto the fixes"),
+      command.add_flag("--local", world.local,
+                       "They are in a level frame that is not tied to the earth")};
   for (size_t i = 0; i < places.size(); ++i) {
     for (size_t j = 0; j < i; ++j) places[i]->excludes(places[j]);
   }
+  command
+      .add_option("--origin-sigma", world.origin_sigma_m,
+                  "How well their frame is tied to the earth")
+      ->type_name("METRES")
+      ->check(Between(0, 1000))
+      ->excludes(places[4]);
   command.add_option("--grid-offset", world.offset_m, "Added to poses in UTM or MGRS")
       ->type_name("EAST,NORTH,UP")
       ->delimiter(',')
@@ -313,6 +312,8 @@ void AddImportPcd(CLI::App& import) {
                   "Apollo's, TUM's or KITTI's; by default FOLDER/poses.txt")
       ->type_name("FILE|none");
   AddChoice(command, "--poses-of", source.poses_of, {"lidar", "imu"}, "Whose poses they are");
+  AddChoice(command, "--points-in", source.points_in, {"sensor", "world"},
+            "The frame of the points; by default found from the poses");
   command
       .add_option("--calibration", source.calibration,
                   "Apollo's YAML files or their folder, or KITTI's calib.txt")

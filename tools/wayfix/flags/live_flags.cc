@@ -35,7 +35,7 @@ void AddServe(CLI::App& app) {
       ->type_name("FILE")
       ->required();
   CLI::Option* map = command.add_option("--map", arguments->map, "The map's folder, for the LiDAR");
-  AddNearOption(command, arguments->near)->needs(map);
+  for (CLI::Option* near : AddNearOptions(command, arguments->near)) near->needs(map);
   AddBackendOption(command, arguments->backend);
   AddConfigOptions(command, arguments->config);
   command.add_option("--record", arguments->record, "A new log to write, or a folder for one")

@@ -6,9 +6,11 @@
 #include "tools/wayfix/flags/shared_flags.h"
 #include "tools/wayfix/map_build.h"
 #include "tools/wayfix/map_import_apollo.h"
+#include "tools/wayfix/map_import_pcd.h"
 #include "tools/wayfix/map_info.h"
 #include "tools/wayfix/map_merge.h"
 #include "tools/wayfix/map_render.h"
+#include "tools/wayfix/survey.h"
 
 namespace wayfix::cli {
 namespace {
@@ -21,19 +23,40 @@ void AddMapOutput(CLI::App& command, std::string& map) {
   command.add_option("-o,--output", map, "The folder to write the map to")->required();
 }
 
-void AddSurveyOptions(CLI::App& command, MapLogsArguments& arguments) {
-  command.add_option("LOG", arguments.logs, "Logs with sweeps and reference poses")->required();
+void AddMapLogsOptions(CLI::App& command, MapLogsArguments& arguments) {
+  command.add_option("LOG", arguments.logs, "Logs with sweeps")->required();
+  command.add_option("--survey", arguments.survey, "Take the poses from this survey, not the logs")
+      ->type_name("SURVEY");
   AddSweepsOption(command, arguments.sweeps);
   AddConfigOptions(command, arguments.config);
   command.add_flag("--json", arguments.json, "Print JSON");
 }
 
+void AddSurvey(CLI::App& app) {
+  const auto arguments = std::make_shared<SurveyArguments>();
+  CLI::App& command = *app.add_subcommand("survey", "Find the poses that a sharp map needs");
+  command.add_option("LOG", arguments->logs, "Logs with sweeps; any IMU, GNSS and poses help")
+      ->required();
+  command.add_option("-o,--output", arguments->survey, "The folder to write the survey to")
+      ->required();
+  command.add_option("--map", arguments->map, "An existing map to fit the logs to");
+  command
+      .add_option("--threads", arguments->threads, "Logs to follow at once; by default one a core")
+      ->check(CLI::Range(1, 1024));
+  command.add_flag("--odometry-only", arguments->odometry_only,
+                   "Stop after the first stage, which a later survey with this output takes up");
+  AddConfigOptions(command, arguments->config);
+  command.add_flag("--json", arguments->json, "Print JSON");
+  command.callback([arguments] { SurveyLogs(*arguments); });
+}
+
 void AddMapBuild(CLI::App& map) {
   const auto arguments = std::make_shared<MapBuildArguments>();
-  CLI::App& command = *map.add_subcommand("build", "Build a map from sweeps and reference poses");
+  CLI::App& command =
+      *map.add_subcommand("build", "Build a map; logs with no poses are surveyed first");
   AddMapOutput(command, arguments->map);
   AddZoneOption(command, arguments->zone, "The map's UTM zone; by default the first sweep's");
-  AddSurveyOptions(command, *arguments);
+  AddMapLogsOptions(command, *arguments);
   command.callback([arguments] { BuildMap(*arguments); });
 }
 
@@ -42,7 +65,7 @@ void AddMapVerify(CLI::App& map) {
   CLI::App& command =
       *map.add_subcommand("verify", "Measure how well logs' poses agree with a map");
   command.add_option("MAP", arguments->map, "The map's folder")->required();
-  AddSurveyOptions(command, *arguments);
+  AddMapLogsOptions(command, *arguments);
   command.callback([arguments] { VerifyMap(*arguments); });
 }
 
@@ -53,6 +76,8 @@ void AddMapMerge(CLI::App& map) {
   AddMapOutput(command, arguments->map);
   AddSliceOption(command, "--tiles", arguments->tiles,
                  "The part to write, as a Python slice of all the maps' tiles, such as 0::8");
+  command.add_flag("--replace", arguments->replace,
+                   "What a later map saw well replaces what the earlier ones have there");
   command.add_flag("--json", arguments->json, "Print JSON");
   command.callback([arguments] { MergeMaps(*arguments); });
 }
@@ -69,6 +94,48 @@ void AddMapImportApollo(CLI::App& map) {
       ->check(CLI::Range(-1e4, 1e4));
   command.add_flag("--json", arguments->json, "Print JSON");
   command.callback([arguments] { ImportApolloMap(*arguments); });
+}
+
+void AddMapImportPcd(CLI::App& map) {
+  const auto arguments = std::make_shared<MapImportPcdArguments>();
+  importer::WorldOptions& world = arguments->world;
+  CLI::App& command = *map.add_subcommand("import-pcd", "Convert a SLAM's merged cloud");
+  command.add_option("FILE_OR_FOLDER", arguments->sources, "One PCD file, or its tiles")
+      ->required();
+  AddMapOutput(command, arguments->map);
+  CLI::Option* const origin =
+      command
+          .add_option("--origin", world.origin,
+                      "The cloud is east, north and up from there; with none, the map is local")
+          ->type_name("LAT,LON,HEIGHT")
+          ->delimiter(',')
+          ->expected(3)
+          ->allow_extra_args(false);
+  AddZoneOption(command, world.utm_zone, "The cloud is in UTM");
+  command.add_option("--mgrs", world.mgrs, "The cloud counts from an MGRS square, such as 54SUE")
+      ->type_name("SQUARE")
+      ->excludes("--utm-zone");
+  origin->excludes("--utm-zone")->excludes("--mgrs");
+  command
+      .add_option("--origin-sigma", world.origin_sigma_m, "How well the cloud is tied to the earth")
+      ->type_name("METRES")
+      ->check(Between(0, 1000));
+  command.add_flag("--keep-tilt", arguments->keep_tilt, "Do not turn a cloud that leans level");
+  command
+      .add_option("--intensity-field", arguments->clouds.intensity_field,
+                  "By default reflectivity, or else intensity")
+      ->type_name("NAME");
+  command
+      .add_option("--intensity-full-scale", arguments->clouds.intensity_scale,
+                  "The brightest return; by default found from the cloud")
+      ->check(Between(1e-6, 1e12));
+  AddConfigOptions(command, arguments->config);
+  command.add_flag("--json", arguments->json, "Print JSON");
+  command.callback([arguments] {
+    if (arguments->world.origin_sigma_m > 0 && !arguments->world.is_given())
+      throw CLI::ValidationError("--origin-sigma", "needs --origin, --utm-zone or --mgrs");
+    ImportPcdMap(*arguments);
+  });
 }
 
 void AddMapInfo(CLI::App& map) {
@@ -125,11 +192,13 @@ void AddBench(CLI::App& app) {
 }  // namespace
 
 void AddMapCommands(CLI::App& app) {
+  AddSurvey(app);
   CLI::App& map = *app.add_subcommand("map", "Build and inspect LiDAR maps");
   map.require_subcommand(1);
   AddMapBuild(map);
   AddMapMerge(map);
   AddMapImportApollo(map);
+  AddMapImportPcd(map);
   AddMapInfo(map);
   AddMapVerify(map);
   AddMapRender(map);

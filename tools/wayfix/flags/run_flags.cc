@@ -38,7 +38,7 @@ void AddLocalize(CLI::App& app) {
                   "By itself, from the map or from motion; or from the first reference pose")
       ->check(CLI::IsMember(Names{"auto", "reference"}))
       ->capture_default_str();
-  AddNearOption(command, arguments->near);
+  AddNearOptions(command, arguments->near);
   AddBackendOption(command, arguments->backend);
   AddConfigOptions(command, arguments->config);
   command.add_flag("--force", arguments->force, "Go on though the quick checks find a fatal fault");

@@ -6,8 +6,10 @@
 #include <vector>
 
 #include "core/base/error.h"
+#include "core/base/text.h"
 #include "core/log/config_sources.h"
 #include "core/log/slice.h"
+#include "tools/wayfix/near.h"
 
 // Options that several commands have.
 
@@ -27,18 +29,43 @@ inline void AddBackendOption(CLI::App& command, std::string& backend) {
       ->capture_default_str();
 }
 
-inline CLI::Option* AddNearOption(CLI::App& command, std::vector<double>& near) {
-  return command
-      .add_option("--near", near,
-                  "Where to search the map at the start, to 15 m; tried before any fix")
-      ->type_name("LATITUDE,LONGITUDE")
-      ->delimiter(',')
-      ->expected(2)
-      ->check(CLI::Range(-180.0, 180.0));
+/// Unlike CLI::Range, it refuses NaN.
+inline CLI::Validator Between(double min, double max) {
+  const auto check = [min, max](const std::string& text) {
+    const std::optional<double> number = ParseNumber(text);
+    if (number && *number >= min && *number <= max) return std::string();
+    return fmt::format("{} is not a number from {} to {}", text, min, max);
+  };
+  return {check, ""};
 }
 
-inline void CheckNear(const std::vector<double>& near) {
-  if (near.empty() || (std::abs(near[0]) <= 90 && std::isfinite(near[1]))) return;
+inline std::vector<CLI::Option*> AddNearOptions(CLI::App& command, NearArguments& near) {
+  const auto add = [&](const char* name, std::vector<double>& values, const char* parts, int count,
+                       const char* help) {
+    return command.add_option(name, values, help)
+        ->type_name(parts)
+        ->delimiter(',')
+        ->expected(count)
+        ->allow_extra_args(false);
+  };
+  CLI::Option* const place =
+      add("--near", near.place_deg, "LATITUDE,LONGITUDE", 2,
+          "Where to search the map at the start, to 15 m; tried before any fix");
+  return {place->allow_extra_args()->check(CLI::Range(-180.0, 180.0)),
+          add("--near-xy", near.xy_m, "X,Y", 2, "The same in the map's own frame")
+              ->check(Between(-1e7, 1e7))
+              ->excludes(place),
+          add("--near-height", near.height_m, "METRES", 1,
+              "The IMU's z_m, to a metre; it picks the road level")
+              ->check(Between(-1e4, 1e4)),
+          add("--near-heading", near.heading_deg, "DEGREES", 1,
+              "Clockwise from north, or from a local map's y; to 30")
+              ->check(Between(-360, 360))};
+}
+
+inline void CheckNear(const NearArguments& near) {
+  const std::vector<double>& place = near.place_deg;
+  if (place.empty() || (std::abs(place[0]) <= 90 && std::isfinite(place[1]))) return;
   throw CLI::ValidationError("--near", "the latitude comes first, from -90 to 90");
 }
 

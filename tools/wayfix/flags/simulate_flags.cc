@@ -12,11 +12,16 @@ void AddSimulateCommand(CLI::App& app) {
   command.option_defaults()->always_capture_default();
   command.add_option("SCENE", arguments->scene, "Where to drive")
       ->required()
-      ->check(CLI::IsMember(
-          Names{"suburb", "downtown", "highway", "tunnel", "jam", "repaved", "outdated"}));
+      ->check(CLI::IsMember(Names{"suburb", "downtown", "highway", "tunnel", "jam", "repaved",
+                                  "outdated", "blocks"}));
   command.add_option("-o,--output", arguments->log, "The log to write")->required();
   CLI::Option* mapping =
       command.add_flag("--mapping", arguments->mapping, "The earlier pass, to build the map from");
+  command
+      .add_option("--unposed", arguments->truth,
+                  "That pass with an IMU and 2 m fixes, and its poses in this other log")
+      ->type_name("TRUTH")
+      ->needs(mapping);
   command.add_option("--seed", arguments->seed, "The same for a mapping pass and its test pass");
   command.add_option("--length", arguments->length_m, "In metres; 0 is the scene's own");
   command.add_option("--beams", arguments->beams, "Of the LiDAR; 0 is none")

@@ -6,20 +6,12 @@
 #include <filesystem>
 #include <nlohmann/json.hpp>
 
+#include "core/base/text.h"
 #include "core/geo/convert.h"
 #include "tools/check/diagnose.h"
 
 namespace wayfix::cli {
 namespace {
-
-std::string QuotedForShell(const std::string& word) {
-  constexpr std::string_view kPlain =
-      "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+=,./:@%";
-  if (!word.empty() && word.find_first_not_of(kPlain) == std::string::npos) return word;
-  std::string quoted = "'";
-  for (const char letter : word) quoted += letter == '\'' ? "'\\''" : std::string(1, letter);
-  return quoted + "'";
-}
 
 std::vector<std::string> WordsOfChanges(const std::vector<check::Change>& changes) {
   std::vector<std::string> words;

@@ -37,9 +37,9 @@ void PrintMapSummary(const Map& map, bool json, const Agreement* agreement) {
     PrintMapSummaryAsJson(map, agreement);
     return;
   }
-  fmt::print("{}: {} tiles{}, in UTM zone {}\n", map.folder().string(), map.tiles().size(),
+  fmt::print("{}: {} tiles{}, in {}\n", map.folder().string(), map.tiles().size(),
              map.sweeps() > 0 ? fmt::format(" from {} sweeps", map.sweeps()) : "",
-             ZoneName(map.grid()));
+             map.grid().is_local() ? "a local frame" : "UTM zone " + ZoneName(map.grid()));
   if (agreement == nullptr || agreement->matched == 0) return;
   fmt::print(
       "{} of {} sampled sweeps match. From their poses, as an RMS: {:.3f} m horizontally, "

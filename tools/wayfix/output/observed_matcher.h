@@ -24,6 +24,7 @@ class ObservedMatcher : public SweepMatcher {
   MatchResult Match(const SweepView& sweep, Time time, const Motion& prior) override;
   MatchResult Search(const SweepView& sweep, Time time, const Motion& guess,
                      const SearchArea& area) override;
+  MapFrame frame() const override { return matcher_.frame(); }
 
   /// The work since the last call.
   MatcherWork TakeWork() { return std::exchange(work_, {}); }

@@ -8,18 +8,18 @@
 
 #include "core/fusion/health.h"
 #include "core/geo/convert.h"
-#include "core/geo/rotation.h"
+#include "core/geo/pose_text.h"
 #include "tools/eval/run_format.h"
 #include "tools/eval/tum.h"
 
 namespace wayfix::cli {
 namespace {
 
-constexpr std::string_view kPoseColumns =
-    "latitude_deg,longitude_deg,height_m,roll_deg,pitch_deg,heading_deg";
 constexpr std::string_view kEstimateColumns =
     "velocity_east_mps,velocity_north_mps,velocity_up_mps,sigma_east_m,sigma_north_m,sigma_up_m,"
     "correlation_east_north,sigma_heading_deg,horizontal_bound_m";
+constexpr std::string_view kMapColumns =
+    "map_bound_m,x_m,y_m,z_m,earth_offset_east_m,earth_offset_north_m,earth_offset_up_m";
 constexpr std::string_view kCoverColumns = "match,cells,overlap,invalid_points";
 constexpr std::string_view kMatchColumns =
     "sigma_east_m,sigma_north_m,shift_east_m,shift_north_m,intensity_weight,"
@@ -35,16 +35,6 @@ std::string EmptyCells(std::string_view columns) {
   return commas;
 }
 
-std::string PoseCells(const Pose& pose) {
-  const Attitude attitude = ToAttitude(pose.q_enu_body);
-  // Rounded first, so that just west of north is not written as 360.
-  const double rounded_deg = std::round(Degrees(attitude.heading_rad) * 1e5) / 1e5;
-  return fmt::format("{:.10f},{:.10f},{:.4f},{:.5f},{:.5f},{:.5f}",
-                     Degrees(pose.position.latitude_rad), Degrees(pose.position.longitude_rad),
-                     pose.position.height_m, Degrees(attitude.roll_rad),
-                     Degrees(attitude.pitch_rad), std::fmod(rounded_deg + 360, 360));
-}
-
 std::string EstimateCells(const v1::Estimate& estimate) {
   const auto sigma = [&](int axis) { return std::sqrt(estimate.pose_covariance(6 * axis + axis)); };
   const v1::Vector3& velocity = estimate.velocity_enu_mps();
@@ -54,7 +44,21 @@ std::string EstimateCells(const v1::Estimate& estimate) {
                      estimate.horizontal_bound_m());
 }
 
-std::string ReportCells(const std::optional<SweepReport>& report) {
+std::string MapCells(const v1::Estimate& estimate) {
+  const v1::Vector3& offset = estimate.earth_offset_enu_m();
+  return fmt::format("{:.4f},{:.4f},{:.4f},{:.4f},{:.4f},{:.4f},{:.4f}", estimate.map_bound_m(),
+                     estimate.x_m(), estimate.y_m(), estimate.z_m(), offset.x(), offset.y(),
+                     offset.z());
+}
+
+/// Where a sweep was matched in a local map, which its latitude and longitude cannot say.
+std::string LocalCells(const std::optional<SweepReport>& report) {
+  if (!report || report->match.status != MatchStatus::kMatched) return ",,";
+  const Eigen::Vector2d position_m = Grid::Local().Project(report->match.pose.position).position_m;
+  return fmt::format(",{:.4f},{:.4f}", position_m.x(), position_m.y());
+}
+
+std::string ReportCells(const std::optional<SweepReport>& report, bool is_local) {
   const std::string no_match = EmptyCells(kPoseColumns) + "," + EmptyCells(kMatchColumns);
   if (!report) return EmptyCells(kCoverColumns) + "," + no_match;
   const MatchResult& match = report->match;
@@ -64,8 +68,9 @@ std::string ReportCells(const std::optional<SweepReport>& report) {
   const Eigen::Vector3d shift_m = EnuOffset(report->prior.position, match.pose.position);
   const double sigma_east_m = std::sqrt(match.covariance(0, 0));
   const double sigma_north_m = std::sqrt(match.covariance(1, 1));
-  return fmt::format("{}{},{:.5f},{:.5f},{:.4f},{:.4f},{:.4f},{:.6f}", cover, PoseCells(match.pose),
-                     sigma_east_m, sigma_north_m, shift_m.x(), shift_m.y(), match.intensity_weight,
+  return fmt::format("{}{},{:.5f},{:.5f},{:.4f},{:.4f},{:.4f},{:.6f}", cover,
+                     PoseCells(match.pose, is_local), sigma_east_m, sigma_north_m, shift_m.x(),
+                     shift_m.y(), match.intensity_weight,
                      match.covariance(0, 1) / (sigma_east_m * sigma_north_m));
 }
 
@@ -77,14 +82,16 @@ uint64_t PeakMemoryBytes() {
 
 }  // namespace
 
-RunWriter::RunWriter(const std::filesystem::path& folder)
-    : folder_(folder, "run", IsRunFile),
+RunWriter::RunWriter(const std::filesystem::path& folder, bool is_local)
+    : is_local_(is_local),
+      folder_(folder, "run", IsRunFile),
       trajectory_(folder_.staging() / eval::kTrajectoryFile),
       tum_(folder_.staging() / eval::kTumFile),
       sweeps_(folder_.staging() / eval::kSweepsFile) {
-  trajectory_.Write(fmt::format("time,{},{},status\n", kPoseColumns, kEstimateColumns));
-  sweeps_.Write(fmt::format("sweep,time,outcome,innovation,{},{},{}\n", kCoverColumns, kPoseColumns,
-                            kMatchColumns));
+  trajectory_.Write(fmt::format("time,{},{},status,map_status,{}\n", kPoseColumns, kEstimateColumns,
+                                kMapColumns));
+  sweeps_.Write(fmt::format("sweep,time,outcome,innovation,{},{},{}{}\n", kCoverColumns,
+                            kPoseColumns, kMatchColumns, is_local_ ? ",x_m,y_m" : ""));
 }
 
 void RunWriter::AddEstimate(const v1::Estimate& estimate) {
@@ -95,15 +102,22 @@ void RunWriter::AddEstimate(const v1::Estimate& estimate) {
   previous_estimate_ = time;
 
   std::string cells = EmptyCells(kPoseColumns) + "," + EmptyCells(kEstimateColumns);
+  std::string map_cells = EmptyCells(kMapColumns);
   if (estimate.status() != v1::Estimate::STARTING) {
-    const Pose pose{FromProto(estimate.position()), FromProto(estimate.q_enu_body())};
-    if (!origin_) tum_.Write(eval::TumHeader(origin_.emplace(pose.position)));
-    tum_.Write(eval::TumLine(*origin_, {time, pose}));
-    cells = PoseCells(pose) + "," + EstimateCells(estimate);
+    const Pose pose = PoseOf(estimate);
+    if (!origin_) {
+      origin_ = pose.position;
+      tum_.Write(is_local_ ? eval::LocalTumHeader() : eval::TumHeader(*origin_));
+    }
+    tum_.Write(is_local_ ? eval::LocalTumLine({time, pose})
+                         : eval::TumLine(*origin_, {time, pose}));
+    cells = PoseCells(pose, is_local_) + "," + EstimateCells(estimate);
+    map_cells = MapCells(estimate);
   }
   if (!origin_) return;
-  trajectory_.Write(
-      fmt::format("{},{},{}\n", eval::FormatUnixSeconds(time), cells, Name(estimate.status())));
+  trajectory_.Write(fmt::format("{},{},{},{},{}\n", FormatUnixSeconds(time), cells,
+                                Name(estimate.status()), Name(estimate.map_status()), map_cells));
+  bounds_.Add(estimate);
   ++rows_;
   ++rows_by_status_[estimate.status()];
 }
@@ -170,10 +184,10 @@ void RunWriter::WriteSettledSweeps() {
   for (; !waiting_sweeps_.empty() && waiting_sweeps_.front().verdict; waiting_sweeps_.pop_front()) {
     const SweepRow& row = waiting_sweeps_.front();
     const std::optional<double>& innovation = row.verdict->innovation;
-    sweeps_.Write(fmt::format("{},{},{},{},{}\n", row.number, eval::FormatUnixSeconds(row.time),
-                              Name(row.verdict->outcome),
-                              innovation ? fmt::format("{:.3f}", *innovation) : "",
-                              ReportCells(row.report)));
+    sweeps_.Write(fmt::format(
+        "{},{},{},{},{}{}\n", row.number, FormatUnixSeconds(row.time), Name(row.verdict->outcome),
+        innovation ? fmt::format("{:.3f}", *innovation) : "", ReportCells(row.report, is_local_),
+        is_local_ ? LocalCells(row.report) : ""));
   }
 }
 
@@ -190,6 +204,10 @@ std::string RunWriter::Summary(const RunSetup& setup, const LocalizerCounts& cou
   }
   json["rows"] = rows_;
   for (const auto& [status, rows] : rows_by_status_) json["rows_by_status"][Name(status)] = rows;
+  for (const auto& [status, rows] : bounds_.rows_by_map_status())
+    json["rows_by_map_status"][Name(status)] = rows;
+  json["local_frame"] = is_local_;
+  json["why_bounds_differ"] = bounds_.Explain();
   for (const auto& [sensor, outcomes] : counts.frames) {
     for (const auto& [outcome, count] : outcomes)
       json["frames"][Name(sensor)][Name(outcome)] = count;

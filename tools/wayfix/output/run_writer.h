@@ -13,6 +13,7 @@
 #include "tools/eval/timings.h"
 #include "tools/wayfix/output/gnss_rows.h"
 #include "tools/wayfix/output/observed_matcher.h"
+#include "tools/wayfix/output/two_bounds.h"
 #include "tools/wayfix/output/verdict_table.h"
 
 namespace wayfix::cli {
@@ -33,7 +34,8 @@ struct RunSetup {
 /// Writes the folder of a run as the results come. It appears only when Commit() succeeds.
 class RunWriter {
  public:
-  explicit RunWriter(const std::filesystem::path& folder);
+  /// `is_local` is for a run in a map with a local frame.
+  RunWriter(const std::filesystem::path& folder, bool is_local);
 
   /// Leaves out the estimates from before the first pose.
   void AddEstimate(const v1::Estimate& estimate);
@@ -46,6 +48,7 @@ class RunWriter {
 
   void Commit(const RunSetup& setup, const LocalizerCounts& counts);
 
+  const TwoBounds& bounds() const { return bounds_; }
   uint64_t rows() const { return rows_; }
   const std::map<v1::Estimate::Status, uint64_t>& rows_by_status() const { return rows_by_status_; }
 
@@ -61,6 +64,8 @@ class RunWriter {
   void WriteSettledSweeps();
   std::string Summary(const RunSetup& setup, const LocalizerCounts& counts) const;
 
+  bool is_local_;
+  TwoBounds bounds_;
   OutputFolder folder_;
   OutputFile trajectory_;
   OutputFile tum_;

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "tools/eval/tum.h"
+#include "core/geo/pose_text.h"
 
 namespace wayfix::cli {
 
@@ -30,8 +30,8 @@ void VerdictTable::Settle(const Verdict& verdict) {
 void VerdictTable::WriteSettledRows() {
   for (; !waiting_.empty() && waiting_.front().outcome; waiting_.pop_front()) {
     const Row& row = waiting_.front();
-    file_.Write(fmt::format("{},{},{}\n", eval::FormatUnixSeconds(row.time), Name(*row.outcome),
-                            row.cells));
+    file_.Write(
+        fmt::format("{},{},{}\n", FormatUnixSeconds(row.time), Name(*row.outcome), row.cells));
   }
 }
 

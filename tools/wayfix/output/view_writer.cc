@@ -6,6 +6,7 @@
 #include "core/base/bytes.h"
 #include "core/formats/foxglove/foxglove.pb.h"
 #include "core/geo/angle.h"
+#include "core/geo/grid.h"
 #include "core/log/log_writer.h"
 
 namespace wayfix::cli {
@@ -34,6 +35,11 @@ foxglove::Pose FoxglovePose(const Eigen::Vector3d& position_m, const Eigen::Quat
 
 }  // namespace
 
+void ViewWriter::UseLocalFrame() {
+  is_local_ = true;
+  origin_ = Grid::Local().Unproject({0, 0}, 0);
+}
+
 void ViewWriter::AddPose(const std::string& prefix, const TimedPose& timed, bool carries_body) {
   const Pose& pose = timed.pose;
   if (!origin_) origin_ = pose.position;
@@ -47,7 +53,7 @@ void ViewWriter::AddPose(const std::string& prefix, const TimedPose& timed, bool
   arrow.set_frame_id("map");
   *arrow.mutable_pose() = FoxglovePose(position_m, q_map_body * q_body_arrow);
   Write(prefix + "/pose", timed.time, arrow);
-  AddFix(prefix + "/fix", timed.time, pose.position);
+  if (!is_local_) AddFix(prefix + "/fix", timed.time, pose.position);
   if (!carries_body) return;
 
   const foxglove::Pose body = FoxglovePose(position_m, q_map_body);

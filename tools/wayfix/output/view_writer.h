@@ -23,6 +23,9 @@ class ViewWriter {
   /// The file appears only when Commit() succeeds.
   explicit ViewWriter(const std::filesystem::path& path) : writer_(path) {}
 
+  /// From now on "map" is a local map's own frame, and poses give no fixes.
+  void UseLocalFrame();
+
   /// On `prefix`/pose and `prefix`/fix. With `carries_body` it also places the body, on /tf.
   void AddPose(const std::string& prefix, const TimedPose& timed, bool carries_body);
   /// The covariance is left out unless it has nine entries.
@@ -44,6 +47,7 @@ class ViewWriter {
   std::map<std::string, uint16_t> channels_;
   std::map<std::string, uint64_t> counts_;
   std::optional<Geodetic> origin_;
+  bool is_local_ = false;
 };
 
 }  // namespace wayfix::cli

@@ -1,0 +1,1 @@
+wayfix_add_module(odometry PUBLIC wayfix_backend wayfix_ins wayfix_map)
