@@ -1,10 +1,12 @@
 #include "core/runtime/replay.h"
 
+#include <cmath>
 #include <deque>
 #include <utility>
 
 #include "core/base/error.h"
 #include "core/base/wire.h"
+#include "core/geo/convert.h"
 #include "core/runtime/filter_one.h"
 #include "core/runtime/notes.h"
 
@@ -19,16 +21,18 @@ Sensor SensorOf(const v1::Frame& frame) {
   return frame.has_wheel_speed() ? Sensor::kWheel : Sensor::kUnknown;
 }
 
-/// The first recordings are from before estimates spoke of the place in the map.
-bool IsRecordedAs(v1::Estimate estimate, std::string_view bytes) {
+/// The first recordings have no bound in the map. Their filter had fewer states, and so summed in
+/// another order, which changes the last bits.
+bool IsRecordedAs(const v1::Estimate& estimate, std::string_view bytes) {
+  constexpr double kRoundingM = 1e-6;
   if (estimate.SerializeAsString() == bytes) return true;
-  estimate.clear_map_bound_m();
-  estimate.clear_map_status();
-  estimate.clear_x_m();
-  estimate.clear_y_m();
-  estimate.clear_z_m();
-  estimate.clear_earth_offset_enu_m();
-  return estimate.SerializeAsString() == bytes;
+  v1::Estimate recorded;
+  return wire::TryParse(bytes, recorded) && recorded.has_position() &&
+         recorded.map_bound_m() == 0 && recorded.time_ns() == estimate.time_ns() &&
+         recorded.status() == estimate.status() &&
+         std::abs(recorded.horizontal_bound_m() - estimate.horizontal_bound_m()) < kRoundingM &&
+         EnuOffset(FromProto(recorded.position()), FromProto(estimate.position())).norm() <
+             kRoundingM;
 }
 
 class Replayer {

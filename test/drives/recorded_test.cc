@@ -88,6 +88,14 @@ void ExpectSameTable(const std::string& actual, const std::string& expected) {
   }
 }
 
+TEST(RecordedFrames, ALiveRecordingOfTheFirstReleaseRepeats) {
+  const ScratchFolder run;
+  const ProgramResult result =
+      RunWayfix({"localize", Fixture("core/runtime/data/recording_v1.mcap"), "-o", run.path()});
+  EXPECT_NE(result.err.find("all 50 recorded estimates are repeated"), std::string::npos)
+      << result.err;
+}
+
 TEST(RecordedFrames, GiveTheirExpectedOutput) {
   const std::filesystem::path data = Fixture("drives/data");
   const bool refresh = std::getenv("WAYFIX_REFRESH") != nullptr;
