@@ -26,17 +26,17 @@ class SweepTiles {
     return *last_->sums;
   }
 
-  void Count(GridIndex cell) {
-    Holding(cell);
+  /// The same for a point that is about to be added there.
+  ViewSums& Counted(GridIndex cell) {
+    ViewSums& sums = Holding(cell);
     ++last_->points;
+    return sums;
   }
 
   void AddToStructure(const Eigen::Vector3d& point_m, bool is_ground) {
-    const GridIndex cell = CellAt(point_m.x(), point_m.y());
-    ViewSums& sums = Holding(cell);
+    ViewSums& sums = Counted(CellAt(point_m.x(), point_m.y()));
     sums.AddToVoxel(point_m.x() - Tile::kSideVoxels * last_tile_.east,
                     point_m.y() - Tile::kSideVoxels * last_tile_.north, point_m.z(), is_ground);
-    ++last_->points;
   }
 
   void AddDoubt(const MapDoubt& doubt) {
@@ -108,9 +108,8 @@ void MapBuilder::Add(const SweepView& sweep, const Motion& motion, const LidarRi
     if (point.kind != LocalPoint::kKept) continue;
     if (Dot(point.position_m, any_height.body_up) <= image_height_m) {
       points.push_back(point);
-    } else {
-      if (ShapesStructure(point.position_m, index, sweep.size))
-        sums.AddToStructure(body_m + ToEigen(point.position_m), false);
+    } else if (ShapesStructure(point.position_m, index, sweep.size)) {
+      sums.AddToStructure(body_m + ToEigen(point.position_m), false);
     }
   }
   const std::vector<float> heights_m = HeightsOverGround(points, placement.deskew, options_.ground);
@@ -123,8 +122,7 @@ void MapBuilder::Add(const SweepView& sweep, const Motion& motion, const LidarRi
     const GridIndex cell = CellAt(body_m.x() + local_m.x, body_m.y() + local_m.y);
     if (ShapesStructure(local_m, index, sweep.size))
       sums.AddToStructure(body_m + ToEigen(local_m), is_ground);
-    sums.Count(cell);
-    sums.Holding(cell).Add(Tile::Offset(cell), points[index].intensity, place.height_m + local_m.z,
+    sums.Counted(cell).Add(Tile::Offset(cell), points[index].intensity, place.height_m + local_m.z,
                            is_ground);
     if (is_ground) sight.AddGround(cell);
     if (heights_m[index] > 2 * options_.ground.tolerance_m) sight.AddObstacle(cell);

@@ -26,6 +26,7 @@ namespace {
 struct SensorChoice {
   bool lidar = false;
   bool gnss = false;
+  bool has_local_map = false;
 };
 
 SensorChoice ChooseSensors(const LocalizeArguments& arguments, const LogReader& log) {
@@ -36,7 +37,8 @@ SensorChoice ChooseSensors(const LocalizeArguments& arguments, const LogReader& 
     choice = {.lidar = std::ranges::count(arguments.sensors, "lidar") > 0,
               .gnss = std::ranges::count(arguments.sensors, "gnss") > 0};
   }
-  if (choice.lidar && Map(arguments.map).grid().is_local()) {
+  choice.has_local_map = choice.lidar && Map(arguments.map).grid().is_local();
+  if (choice.has_local_map) {
     if (arguments.start == "auto" && arguments.near.xy_m.empty()) {
       throw Error(
           "{}: has a local frame, so give the start in it with --near-xy; its survey began at 0,0",
@@ -219,7 +221,7 @@ void Localize(const LocalizeArguments& given) {
   log.Select(selection);
   std::optional<InitialState> initial;
   if (arguments.start == "reference") initial = FirstReferenceState(log);
-  RunWriter run(arguments.run, choice.lidar && Map(arguments.map).grid().is_local());
+  RunWriter run(arguments.run, choice.has_local_map);
 
   RunSetup setup{.source = log.header().source(),
                  .antenna_position_m = FromProto(log.rig().antenna_position_m()),

@@ -74,7 +74,10 @@ double AddSweeps(const MapSources& sources, const MapOptions& options, Bookmark 
     while (sweeps.Next()) {
       try {
         MapDoubt doubt = sweeps.doubt();
-        if (sources.survey == nullptr) drift_sum_m += doubt.blur_m = drift.BlurAt(sweeps.number());
+        if (sources.survey == nullptr) {
+          doubt.blur_m = drift.BlurAt(sweeps.number());
+          drift_sum_m += doubt.blur_m;
+        }
         builder.Add(sweeps.points(), sweeps.motion(), sweeps.rig(), doubt);
       } catch (const Error& error) {
         throw Error("{}: sweep {}: {}", log, sweeps.number(), error.what());
@@ -113,7 +116,8 @@ std::optional<StoredSurvey> SurveyFor(const MapBuildArguments& arguments) {
 std::optional<Grid> GridFor(const MapBuildArguments& arguments, const MapSources& sources,
                             const std::optional<Grid>& of_survey) {
   const auto local = std::ranges::count_if(sources.logs, [&](const std::string& log) {
-    return PosedSweeps(log, sources.slice, nullptr, sources.survey).is_local();
+    return sources.survey != nullptr ? sources.survey->is_local
+                                     : LogReader(log).header().reference_is_local();
   });
   if (local == 0) return arguments.zone.empty() ? of_survey : ParseZoneName(arguments.zone);
   if (local < std::ssize(sources.logs)) {

@@ -5,13 +5,9 @@
 
 #include "core/geo/angle.h"
 #include "core/geo/rotation.h"
+#include "core/map/sweep/host_device.h"
 
 namespace wayfix {
-namespace {
-
-double Squared(double value) { return value * value; }
-
-}  // namespace
 
 MotionFilter::MotionFilter(const Eigen::Quaterniond& q_odometry_body,
                            const Eigen::Vector3d& velocity_body_mps,
@@ -23,18 +19,18 @@ MotionFilter::MotionFilter(const Eigen::Quaterniond& q_odometry_body,
   constexpr double kEarthRateRadps = 1e-4;
   const Eigen::Matrix3d spread = pose_.linear() * velocity_sigma_mps.asDiagonal();
   covariance_.block<3, 3>(kSpeed, kSpeed) = spread * spread.transpose();
-  AddNoise(kRateBias, Squared(imu.gyroscope_bias_sigma_radps) + Squared(kEarthRateRadps));
-  AddNoise(kForceBias, Squared(imu.accelerometer_bias_sigma_mps2));
-  covariance_.diagonal().segment<3>(kGravity) << Squared(kAccelerationMps2),
-      Squared(kAccelerationMps2), Squared(kGravitySigmaMps2);
+  AddNoise(kRateBias, Square(imu.gyroscope_bias_sigma_radps) + Square(kEarthRateRadps));
+  AddNoise(kForceBias, Square(imu.accelerometer_bias_sigma_mps2));
+  covariance_.diagonal().segment<3>(kGravity) << Square(kAccelerationMps2),
+      Square(kAccelerationMps2), Square(kGravitySigmaMps2);
 }
 
 void MotionFilter::AddNoise(int first, double variance) {
   covariance_.diagonal().segment<3>(first).array() += variance;
 }
 
-void MotionFilter::Transform(const Square& transition) {
-  const Square moved = transition * covariance_ * transition.transpose();
+void MotionFilter::Transform(const StateMatrix& transition) {
+  const StateMatrix moved = transition * covariance_ * transition.transpose();
   covariance_ = (moved + moved.transpose()) / 2;
 }
 
@@ -42,9 +38,9 @@ void MotionFilter::AddLooseness(double driven_m) {
   constexpr double kShiftM = 0.01;
   constexpr double kTurnRad = Radians(0.03);
   constexpr double kTiltPerRootM = Radians(0.015);
-  AddNoise(kShift, Squared(kShiftM));
-  AddNoise(kTurn, Squared(kTurnRad));
-  AddNoise(kGravity, Squared(kTiltPerRootM * gravity_mps2_.norm()) * driven_m);
+  AddNoise(kShift, Square(kShiftM));
+  AddNoise(kTurn, Square(kTurnRad));
+  AddNoise(kGravity, Square(kTiltPerRootM * gravity_mps2_.norm()) * driven_m);
 }
 
 void MotionFilter::Integrate(std::span<const ins::ImuSample> samples, const ins::ImuNoise& imu) {
@@ -71,7 +67,7 @@ void MotionFilter::Integrate(std::span<const ins::ImuSample> samples, const ins:
     velocity_mps_ += gained_mps;
     turned_rad += turn_rad.norm();
 
-    Square transition = Square::Identity();
+    StateMatrix transition = StateMatrix::Identity();
     transition.block<3, 3>(kShift, kSpeed).diagonal().setConstant(step_s);
     transition.block<3, 3>(kTurn, kRateBias) = -step_s * midway;
     transition.block<3, 3>(kSpeed, kTurn) = -step_s * Skew(force_mps2);
@@ -86,7 +82,7 @@ void MotionFilter::Integrate(std::span<const ins::ImuSample> samples, const ins:
   }
   const double change_radps =
       (samples.back().angular_rate_radps - samples.front().angular_rate_radps).norm();
-  AddNoise(kTurn, Squared(kClockSigmaS * change_radps) + Squared(kMountingSigmaRad * turned_rad));
+  AddNoise(kTurn, Square(kClockSigmaS * change_radps) + Square(kMountingSigmaRad * turned_rad));
   AddLooseness((pose_.translation() - from_m).norm());
 }
 
@@ -99,9 +95,9 @@ void MotionFilter::Follow(const Eigen::Isometry3d& step, double elapsed_s) {
   pose_ = Stepped(pose_ * step, Vector6d::Zero());
   covariance_.middleRows<3>(kSpeed).setZero();
   covariance_.middleCols<3>(kSpeed).setZero();
-  AddNoise(kSpeed, Squared(kSpeedShare * (1 + velocity_mps_.norm())));
-  AddNoise(kShift, Squared(kShiftShare * (1 + driven_m)));
-  AddNoise(kTurn, Squared(kTurnRad));
+  AddNoise(kSpeed, Square(kSpeedShare * (1 + velocity_mps_.norm())));
+  AddNoise(kShift, Square(kShiftShare * (1 + driven_m)));
+  AddNoise(kTurn, Square(kTurnRad));
   AddLooseness(driven_m);
 }
 
@@ -116,11 +112,11 @@ void MotionFilter::Coast(const Eigen::Vector3d& angular_rate_body_radps, double 
       (half_turn * half_turn * Eigen::Quaterniond(pose_.linear())).normalized().toRotationMatrix();
   velocity_mps_ = half_turn * velocity_mps_;
 
-  AddNoise(kSpeed, Squared(kAccelerationMps2 * elapsed_s));
-  Square transition = Square::Identity();
+  AddNoise(kSpeed, Square(kAccelerationMps2 * elapsed_s));
+  StateMatrix transition = StateMatrix::Identity();
   transition.block<3, 3>(kShift, kSpeed).diagonal().setConstant(elapsed_s);
   Transform(transition);
-  AddNoise(kTurn, Squared(kTurnRadps * elapsed_s));
+  AddNoise(kTurn, Square(kTurnRadps * elapsed_s));
   AddLooseness(elapsed_s * velocity_mps_.norm());
 }
 
@@ -129,8 +125,8 @@ void MotionFilter::Loosen() {
   constexpr double kWithinS = 0.5;
   const Eigen::Matrix3d spread_m = pose_.linear() * Eigen::Vector3d(0.3, 2, 0.1).asDiagonal();
   covariance_.block<3, 3>(kShift, kShift) += spread_m * spread_m.transpose();
-  covariance_.block<3, 3>(kSpeed, kSpeed) += spread_m * spread_m.transpose() / Squared(kWithinS);
-  AddNoise(kTurn, Squared(kTurnRad));
+  covariance_.block<3, 3>(kSpeed, kSpeed) += spread_m * spread_m.transpose() / Square(kWithinS);
+  AddNoise(kTurn, Square(kTurnRad));
 }
 
 FitPrior MotionFilter::Prior() const {
@@ -153,7 +149,7 @@ void MotionFilter::Correct(const SurfaceFit& fit) {
 }
 
 void MotionFilter::Anchor(const Eigen::Matrix3d& blind) {
-  Square transition = Square::Identity();
+  StateMatrix transition = StateMatrix::Identity();
   transition.block<3, 3>(kShift, kShift) -= blind;
   if (blind.trace() > 1.5) transition(kTurn + 2, kTurn + 2) = 0;
   Transform(transition);

@@ -59,10 +59,10 @@ class MotionFilter {
   static constexpr int kForceBias = 12;
   static constexpr int kGravity = 15;
   static constexpr int kStates = 18;
-  using Square = Eigen::Matrix<double, kStates, kStates>;
+  using StateMatrix = Eigen::Matrix<double, kStates, kStates>;
 
   void AddNoise(int first, double variance);
-  void Transform(const Square& transition);
+  void Transform(const StateMatrix& transition);
   /// What every step adds: the rig is not quite rigid, and the frame itself tilts as it drifts.
   void AddLooseness(double driven_m);
 
@@ -71,7 +71,7 @@ class MotionFilter {
   Eigen::Vector3d gyroscope_bias_radps_ = Eigen::Vector3d::Zero();
   Eigen::Vector3d accelerometer_bias_mps2_ = Eigen::Vector3d::Zero();
   Eigen::Vector3d gravity_mps2_{0, 0, -9.806};
-  Square covariance_ = Square::Zero();
+  StateMatrix covariance_ = StateMatrix::Zero();
 };
 
 }  // namespace wayfix
