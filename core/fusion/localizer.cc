@@ -82,6 +82,7 @@ LocalizerOutput Localizer::Push(const v1::Frame& frame) {
       sensor = Sensor::kGnssRaw;
       outcome = HasLocalMap() ? Outcome::kNotFused : TakeRawGnss(frame.gnss_raw(), output);
       break;
+    case v1::Frame::kPoseHint:
     case v1::Frame::CONTENT_NOT_SET:
       break;
   }

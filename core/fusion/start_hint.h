@@ -17,6 +17,8 @@ struct StartHint {
   std::optional<double> height_m;
   /// Clockwise from north, or from a local map's y axis, to 30 degrees.
   std::optional<double> heading_rad;
+  /// How far off the place may be, if that is less than a search reaches.
+  std::optional<double> radius_m;
 };
 
 }  // namespace wayfix

@@ -1,8 +1,15 @@
 #pragma once
 
+#include <vector>
+
 #include "wayfix/v1/rig.pb.h"
 
 namespace wayfix {
+
+constexpr int kMaxLidars = 6;
+
+/// All of the rig's LiDARs in one form, in the order that `Sweep.lidar` counts.
+std::vector<v1::Lidar> LidarsOf(const v1::Rig& rig);
 
 /// Throws an Error that names the first senseless field.
 void CheckRig(const v1::Rig& rig);

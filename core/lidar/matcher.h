@@ -39,6 +39,10 @@ class Matcher : public SweepMatcher {
     tiles_.SkipBadTiles(std::move(report));
   }
 
+  /// From now on a search calls `pause` every few milliseconds, so that its thread can see to
+  /// other work. That must not use this matcher.
+  void PauseSearchesFor(std::function<void()> pause) { pause_ = std::move(pause); }
+
   /// Makes the next sweep start from a uniform belief.
   void Forget() { previous_.reset(); }
 
@@ -102,6 +106,7 @@ class Matcher : public SweepMatcher {
   std::string device_failure_;
   std::optional<Centre> previous_;
   StageTimes* stage_times_ = nullptr;
+  std::function<void()> pause_;
 };
 
 }  // namespace wayfix

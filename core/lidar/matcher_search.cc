@@ -115,6 +115,7 @@ std::vector<Proposal> Matcher::Propose(const Overview& sweep, const Overview& ma
 /// A match with no memory. One that is turned down still moves its pose to the best offset, which
 /// may be on the way to a peak outside the window.
 MatchResult Matcher::Try(const SweepView& sweep, Time time, const Motion& motion) {
+  if (pause_) pause_();
   Forget();
   MatchResult result = Match(sweep, time, motion);
   if (result.status != MatchStatus::kMatched) {

@@ -39,11 +39,6 @@ SensorChoice ChooseSensors(const LocalizeArguments& arguments, const LogReader& 
   }
   choice.has_local_map = choice.lidar && Map(arguments.map).grid().is_local();
   if (choice.has_local_map) {
-    if (arguments.start == "auto" && arguments.near.xy_m.empty()) {
-      throw Error(
-          "{}: has a local frame, so give the start in it with --near-xy; its survey began at 0,0",
-          arguments.map);
-    }
     if (choice.gnss) spdlog::info("the map has a local frame, so GNSS is not used");
     choice.gnss = false;
   }
@@ -58,11 +53,10 @@ SensorChoice ChooseSensors(const LocalizeArguments& arguments, const LogReader& 
   if (choice.lidar && arguments.sweeps.Count(log.sweep_count()) == 0) {
     throw Error("{}: --sweeps takes none of its {} sweeps", arguments.log, log.sweep_count());
   }
-  if (arguments.start == "auto" && !choice.gnss &&
-      (!choice.lidar || !arguments.near.says_where())) {
+  if (arguments.start == "auto" && !choice.gnss && !choice.lidar) {
     throw Error(
         "{}: --start auto needs GNSS fixes or raw data, and this run has none; use --start "
-        "reference, or a map and --near or --near-xy",
+        "reference, or a map",
         arguments.log);
   }
   return choice;
