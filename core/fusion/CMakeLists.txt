@@ -1,1 +1,1 @@
-wayfix_add_module(fusion PUBLIC wayfix_gnss wayfix_ins wayfix_lidar)
+wayfix_add_module(fusion PUBLIC wayfix_gnss wayfix_ins wayfix_lidar PRIVATE wayfix_odometry)

@@ -50,7 +50,18 @@ void AdoptMapDoubt(const MapDoubt& doubt, FusedState& state) {
 }
 
 /// Sorts after every measurement at `time`.
-std::pair<Time, Sensor> KeyAfter(Time time) { return {time, Sensor::kUnknown}; }
+std::tuple<Time, Sensor, int> KeyAfter(Time time) { return {time, Sensor::kUnknown, 0}; }
+
+/// Whether a fix lies where the rig and the map, taken at their word, would have it. An offset that
+/// was learnt from a false place would bear that place out.
+bool AgreesAsStated(const ins::AntennaMeasurement& antenna, const ins::NavState& nav) {
+  constexpr double kAgreementM = 0.5;
+  const Eigen::Vector3d explained_m = nav.pose.q_enu_body * nav.RigVector(ins::kAntenna) +
+                                      nav.FixOffset() -
+                                      nav.Rig(ins::LidarClock(0)) * nav.velocity_enu_mps;
+  return (ins::Observe(nav, antenna).residual.head<2>() + explained_m.head<2>()).norm() <
+         kAgreementM;
+}
 
 }  // namespace
 
@@ -63,6 +74,9 @@ DelayBuffer::DelayBuffer(const FusionOptions& options, const ins::ImuNoise& imu,
       digester_(options.vehicle, options.standstill, imu, sample),
       nodes_{{sample, {sample}, initial}} {
   ins::ForgetCalibration(options.vehicle, nodes_.front().state.filter);
+  nodes_.front().state.reading = sample;
+  // Stand-in samples are always quiet.
+  if (!initial.rig.has_imu) vehicle_model_.standstill.enabled = false;
 }
 
 void DelayBuffer::Advance(const ins::ImuSample& sample, std::vector<Verdict>& verdicts) {
@@ -72,29 +86,38 @@ void DelayBuffer::Advance(const ins::ImuSample& sample, std::vector<Verdict>& ve
   // One node stays before the horizon, for a measurement on the horizon to start from.
   const Time horizon = sample.time - FromSeconds(options_.delay.buffer_s);
   while (nodes_[1].sample.time < horizon || nodes_.size() > kMaxNodes) nodes_.pop_front();
-  while (!entries_.empty() && entries_.begin()->first.first <= nodes_.front().sample.time) {
+  while (!entries_.empty() &&
+         entries_.begin()->second.measurement.time <= nodes_.front().sample.time) {
     verdicts.push_back(entries_.begin()->second.verdict);
     entries_.erase(entries_.begin());
   }
 }
 
-std::optional<Outcome> DelayBuffer::Obstacle(Sensor sensor, Time time) const {
+std::optional<Outcome> DelayBuffer::Obstacle(Time time) const {
   const Duration length = FromSeconds(options_.delay.buffer_s);
   const Time now = nodes_.back().sample.time;
   if (time < now - length) return Outcome::kTooOld;
   if (time <= newest().start) return Outcome::kBeforeStart;
   if (time <= nodes_.front().sample.time) return Outcome::kTooOld;
   if (time > now + length) return Outcome::kAheadOfImu;
-  if (entries_.contains({time, sensor})) return Outcome::kDuplicate;
   if (entries_.size() >= kMaxWaitingMeasurements) return Outcome::kOverflow;
   return std::nullopt;
 }
 
+bool DelayBuffer::Has(Sensor sensor, int unit, Time stamp) const {
+  return std::ranges::any_of(entries_, [&](const auto& entry) {
+    const Verdict& verdict = entry.second.verdict;
+    return verdict.time == stamp && verdict.sensor == sensor && verdict.unit == unit;
+  });
+}
+
 std::optional<Outcome> DelayBuffer::Insert(const Measurement& measurement) {
-  const Sensor sensor = measurement.sensor();
-  if (const std::optional<Outcome> obstacle = Obstacle(sensor, measurement.time)) return obstacle;
-  entries_.emplace(std::pair(measurement.time, sensor),
-                   Entry{measurement, {sensor, measurement.time, Outcome::kAheadOfImu}});
+  if (const std::optional<Outcome> obstacle = Obstacle(measurement.time)) return obstacle;
+  const std::tuple key(measurement.time, measurement.sensor(), measurement.unit());
+  if (Has(measurement.sensor(), measurement.unit(), measurement.stamp()) ||
+      !entries_.emplace(key, Entry{measurement, measurement.Judged(Outcome::kAheadOfImu)}).second) {
+    return Outcome::kDuplicate;
+  }
   for (size_t index = NodeBefore(measurement.time) + 1; index < nodes_.size(); ++index) Run(index);
   return std::nullopt;
 }
@@ -110,8 +133,8 @@ ins::FilterState DelayBuffer::StateAt(Time time) const {
   const ins::ImuSample& after = nodes_[std::min(index + 1, nodes_.size() - 1)].sample;
   FusedState state = nodes_[index].state;
   for (auto entry = entries_.upper_bound(KeyAfter(before.time));
-       entry != entries_.end() && entry->first.first < time; ++entry) {
-    ins::Predict(model_, before, after, entry->first.first, state.filter);
+       entry != entries_.end() && entry->second.measurement.time < time; ++entry) {
+    ins::Predict(model_, before, after, entry->second.measurement.time, state.filter);
     Apply(entry->second.measurement, nodes_[index].digest.smooth, state);
   }
   ins::Predict(model_, before, after, time, state.filter);
@@ -161,9 +184,10 @@ void DelayBuffer::Run(size_t index) {
   const ins::ImuSample& after = nodes_[index].sample;
   FusedState& state = nodes_[index].state;
   state = nodes_[index - 1].state;
+  state.reading = nodes_[index].digest.smooth;
   for (auto entry = entries_.upper_bound(KeyAfter(before.time));
-       entry != entries_.end() && entry->first.first <= after.time; ++entry) {
-    ins::Predict(model_, before, after, entry->first.first, state.filter);
+       entry != entries_.end() && entry->second.measurement.time <= after.time; ++entry) {
+    ins::Predict(model_, before, after, entry->second.measurement.time, state.filter);
     entry->second.verdict =
         Apply(entry->second.measurement, nodes_[index - 1].digest.smooth, state);
   }
@@ -189,52 +213,94 @@ void DelayBuffer::Run(size_t index) {
 Verdict DelayBuffer::Apply(const Measurement& measurement, const ins::ImuSample& reading,
                            FusedState& state) const {
   std::optional<ins::GateResult> result;
-  if (const auto* pose = std::get_if<ins::PoseMeasurement>(&measurement.value)) {
-    const ins::Observation observation = ins::WithoutBlindDirections(
-        ins::Observe(state.filter.nav, *pose), state.filter, options_.sweeps.blind_sigma_m,
-        Radians(options_.sweeps.blind_axis_tolerance_deg));
-    result = ApplyPosition(ins::Aid::kLidar, observation, state);
-    if (result->verdict != ins::GateVerdict::kOutlier) {
-      state.standing = StandingAfter(state.standing, measurement.provisional);
-      AdoptMapDoubt(measurement.map_doubt, state);
-    }
+  if (measurement.sensor() == Sensor::kLidar) {
+    result = ApplyPose(measurement, state);
+  } else if (const auto* step = std::get_if<ins::OdometryMeasurement>(&measurement.value)) {
+    result = state.odometry.Take(options_.gate, *step, state.filter);
   } else if (const auto* wheel = std::get_if<WheelMeasurement>(&measurement.value)) {
     result = state.vehicle.TakeWheelSpeed(vehicle_model_, wheel->speed_mps, reading, state.filter);
   } else {
     result = ApplyFix(measurement, reading, state);
   }
-  if (!result) return {measurement.sensor(), measurement.time, Outcome::kRedundant};
-  return {measurement.sensor(), measurement.time, ToOutcome(result->verdict), result->innovation};
+  if (!result) return measurement.Judged(Outcome::kRedundant);
+  return measurement.Judged(ToOutcome(result->verdict), result->innovation);
 }
 
 ins::GateResult DelayBuffer::ApplyPosition(ins::Aid aid, const ins::Observation& observation,
                                            FusedState& state) const {
   const bool was_vague =
-      (aid == ins::Aid::kGnss ? BoundOfFixes(state.filter) : HorizontalBound(state.filter)) >
-      options_.health.vague_bound_m;
+      kBoundSigmas * ins::SigmaGivenRig(state.filter, observation) > options_.health.vague_bound_m;
   const ins::GateResult result =
       state.gate.Apply(options_.gate, model_.imu, aid, observation, state.filter);
   const bool was_reset = result.verdict == ins::GateVerdict::kReset;
   // A vague filter lets a false measurement through its gate as readily as a true one.
   if (was_vague || was_reset) state.last_upset = state.filter.nav.time;
   // The calibration was learnt from a state that has proved wrong, or was what misled it.
-  if (was_reset) ins::ForgetCalibration(options_.vehicle, state.filter);
+  if (was_reset) {
+    ins::ForgetCalibration(options_.vehicle, state.filter);
+    state.odometry.LetGo();
+  }
+  if (result.verdict == ins::GateVerdict::kOutlier) return result;
+  (aid == ins::Aid::kLidar ? state.knows_map : state.knows_earth) = true;
+  state.filter.rests_on_lidar =
+      ins::Vouches(options_.gate, state.gate.horizontal(ins::Aid::kLidar), state.filter.nav.time);
   return result;
+}
+
+ins::GateResult DelayBuffer::ApplyPose(const Measurement& sweep, FusedState& state) const {
+  const ins::Observation observation = ins::WithoutBlindDirections(
+      ins::Observe(state.filter.nav, std::get<ins::PoseMeasurement>(sweep.value)), state.filter,
+      options_.sweeps.blind_sigma_m, Radians(options_.sweeps.blind_axis_tolerance_deg));
+  const ins::GateResult result = ApplyPosition(ins::Aid::kLidar, observation, state);
+  if (result.verdict != ins::GateVerdict::kOutlier) {
+    state.standing = StandingAfter(state.standing, sweep.provisional);
+    AdoptMapDoubt(sweep.map_doubt, state);
+  }
+  return result;
+}
+
+/// Precise fixes that keep to one side of a pose which has gone on smoothly in the map have another
+/// base, or the map is bent here. Their offset is then learnt afresh.
+void DelayBuffer::HeedOffsetFixes(const ins::AntennaMeasurement& antenna, FusedState& state) const {
+  constexpr double kReachSigmas = 3;
+  const ins::GateOptions& gate = options_.gate;
+  const ins::Record& fixes = state.gate.horizontal(ins::Aid::kGnss);
+  const double sigma_m = state.rig.prior.parts[ins::kFixOffsetPart].wide;
+  ins::NavState& nav = state.filter.nav;
+  if (fixes.agreeing < gate.lockout_count ||
+      ToSeconds(nav.time - fixes.agreeing_since) < gate.gnss_lockout_s + gate.support_s ||
+      !ins::Vouches(gate, state.gate.horizontal(ins::Aid::kLidar), nav.time) ||
+      state.last_upset > fixes.last_used) {
+    return;
+  }
+  const Eigen::Vector2d offset_m =
+      ins::Observe(nav, antenna).residual.head<2>() + nav.FixOffset().head<2>();
+  if (offset_m.norm() > kReachSigmas * sigma_m) return;
+  for (const int index : {ins::kFixOffset, ins::kFixOffset + 1}) {
+    nav.rig[index - ins::kRig] = 0;
+    ins::Forget(index, sigma_m, state.filter);
+  }
 }
 
 ins::GateResult DelayBuffer::ApplyFix(const Measurement& fix, const ins::ImuSample& reading,
                                       FusedState& state) const {
   const auto& antenna = std::get<ins::AntennaMeasurement>(fix.value);
   const ins::NavState& nav = state.filter.nav;
-  const ins::GateResult result = ApplyPosition(ins::Aid::kGnss, ins::Observe(nav, antenna), state);
-  const Eigen::Matrix3d& noise_m2 = antenna.covariance_enu_m2;
-  // An offset that was learnt from a false place would bear that place out, so it does not count.
+  const bool is_precise = antenna.HorizontalSigmaM() <= options_.gate.witness_sigma_m;
+  // A rough fix's error lasts, and would be taken for the rig's.
+  const ins::Scope scope = is_precise ? ins::Scope::kAll : ins::Scope::kAllButRig;
+  if (is_precise) HeedOffsetFixes(antenna, state);
+  ins::Observation position = ins::Observe(nav, antenna);
+  position.scope = scope;
+  const ins::GateResult result = ApplyPosition(ins::Aid::kGnss, position, state);
   if (result.verdict != ins::GateVerdict::kOutlier &&
-      std::hypot(ins::WorstSigma(noise_m2(0, 0), noise_m2(1, 1), noise_m2(0, 1)),
-                 state.map_doubt.earth_m) <= options_.gate.witness_sigma_m) {
+      std::hypot(antenna.HorizontalSigmaM(), state.map_doubt.earth_m) <=
+          options_.gate.witness_sigma_m &&
+      (state.standing == Standing::kProven || AgreesAsStated(antenna, nav))) {
     state.last_precise_fix = nav.time;
     state.standing = Standing::kProven;
   }
+
   // What has spoilt a position may well have spoilt its velocity.
   if (!fix.velocity || !options_.fixes.use_velocity ||
       result.verdict == ins::GateVerdict::kOutlier) {
@@ -244,7 +310,9 @@ ins::GateResult DelayBuffer::ApplyFix(const Measurement& fix, const ins::ImuSamp
   const double lag_mps = options_.fixes.velocity_lag_s * ins::BodyAcceleration(nav, reading).norm();
   const ins::AntennaVelocity velocity{reading, antenna.lever_arm_m, fix.velocity->enu_mps,
                                       std::hypot(noise_mps, lag_mps)};
-  ins::UpdateIfLikely(options_.gate, ins::Observe(nav, velocity), state.filter);
+  ins::Observation motion = ins::Observe(nav, velocity);
+  motion.scope = scope;
+  ins::UpdateIfLikely(options_.gate, motion, state.filter);
   return result;
 }
 

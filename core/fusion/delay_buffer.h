@@ -3,35 +3,14 @@
 #include <deque>
 #include <map>
 #include <optional>
-#include <utility>
+#include <tuple>
 #include <vector>
 
+#include "core/fusion/fused_state.h"
 #include "core/fusion/measurement.h"
 #include "core/fusion/options.h"
-#include "core/fusion/probation.h"
-#include "core/geo/grid.h"
-#include "core/ins/vehicle_aid.h"
 
 namespace wayfix {
-
-/// All that a late measurement can change.
-struct FusedState {
-  ins::FilterState filter;
-  ins::Gate gate;
-  ins::VehicleAid vehicle;
-  /// When the filter started.
-  Time start;
-  /// When the state last took a step that later measurements have to bear out.
-  std::optional<Time> last_upset;
-  std::optional<Time> last_precise_fix;
-  Standing standing = Standing::kProven;
-  /// The map's, or else the UTM zone of the start.
-  std::optional<Grid> grid;
-  /// Where the last sweep was used, or else over the whole map.
-  MapDoubt map_doubt;
-  /// The doubt that the map's offset has been given since it was last forgotten.
-  double loosest_tie_m = 0;
-};
 
 /// The paper's two filters and their buffer (Wan et al., "Delay Handling"). Filter 1 takes each IMU
 /// sample at once. Filter 2 goes back to the time of a late measurement and runs forward again,
@@ -50,9 +29,13 @@ class DelayBuffer {
   void Advance(const ins::ImuSample& sample, std::vector<Verdict>& verdicts);
 
   /// Why a measurement at `time` cannot be taken, or nothing if it can.
-  std::optional<Outcome> Obstacle(Sensor sensor, Time time) const;
+  std::optional<Outcome> Obstacle(Time time) const;
 
-  /// Filter 2. A measurement ahead of the newest sample waits for the IMU. Returns any Obstacle().
+  /// Whether it has a measurement that a sensor gave this stamp.
+  bool Has(Sensor sensor, int unit, Time stamp) const;
+
+  /// Filter 2. A measurement ahead of the newest sample waits for the IMU. Returns why it is
+  /// refused, if it is.
   std::optional<Outcome> Insert(const Measurement& measurement);
 
   /// Adds the verdicts on all measurements still here. The buffer is of no use afterwards.
@@ -94,6 +77,8 @@ class DelayBuffer {
                 FusedState& state) const;
   ins::GateResult ApplyPosition(ins::Aid aid, const ins::Observation& observation,
                                 FusedState& state) const;
+  ins::GateResult ApplyPose(const Measurement& sweep, FusedState& state) const;
+  void HeedOffsetFixes(const ins::AntennaMeasurement& antenna, FusedState& state) const;
   ins::GateResult ApplyFix(const Measurement& fix, const ins::ImuSample& reading,
                            FusedState& state) const;
 
@@ -102,8 +87,8 @@ class DelayBuffer {
   ins::VehicleModel vehicle_model_;
   ins::ImuDigester digester_;
   std::deque<Node> nodes_;
-  /// The sensor in the key settles the order of measurements with one time.
-  std::map<std::pair<Time, Sensor>, Entry> entries_;
+  /// The sensor and its unit settle the order of measurements with one time.
+  std::map<std::tuple<Time, Sensor, int>, Entry> entries_;
 };
 
 }  // namespace wayfix

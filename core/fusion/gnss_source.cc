@@ -13,9 +13,7 @@ constexpr Duration kSameEpoch = std::chrono::milliseconds(20);
 }  // namespace
 
 bool GnssSourceChooser::Admit(const Measurement& fix) {
-  const Eigen::Matrix3d& covariance =
-      std::get<ins::AntennaMeasurement>(fix.value).covariance_enu_m2;
-  const double sigma_m = ins::WorstSigma(covariance(0, 0), covariance(1, 1), covariance(0, 1));
+  const double sigma_m = std::get<ins::AntennaMeasurement>(fix.value).HorizontalSigmaM();
   if (source_ && source_ != fix.sensor()) {
     if (fix.time - newest_ <= handover_ && 2 * sigma_m >= sigma_m_) return false;
     covered_until_ = newest_ + kSameEpoch;

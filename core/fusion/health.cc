@@ -4,22 +4,19 @@
 #include <array>
 #include <cmath>
 
+#include "core/fusion/rig_findings.h"
 #include "core/fusion/search_pattern.h"
 #include "core/geo/convert.h"
-#include "core/ins/earth_offset.h"
 
 namespace wayfix {
 namespace {
-
-/// The root of the 99.9 % point of chi-square with two degrees of freedom.
-constexpr double kBoundSigmas = 3.717;
 
 constexpr const char* kOnProbation =
     "waiting to drive on: the place found in the map is not certain from one view";
 
 struct Health {
   v1::Estimate::Status status;
-  const char* reason;
+  std::string reason;
 };
 
 /// What the gate's memory says of the state.
@@ -67,8 +64,14 @@ bool IsSettling(const HealthOptions& options, const FusedState& state) {
          ToSeconds(state.filter.nav.time - *state.last_upset) < options.settle_s;
 }
 
-Health Judge(const HealthOptions& options, const FusedState& state, const Testimony& testimony,
-             double bound_m, double heading_sigma_rad) {
+std::string OrRig(const char* reason, std::bitset<ins::kRigParts> parts) {
+  return parts.none() ? reason
+                      : fmt::format("{}: the rig may be off in {}", reason, PartsInWords(parts));
+}
+
+Health Judge(const FusionOptions& all_options, const FusedState& state, const Testimony& testimony,
+             const PublishedPose& published, double bound_m) {
+  const HealthOptions& options = all_options.health;
   const bool bounded = bound_m <= options.lost_bound_m;  // False for NaN.
   if (!bounded) return {v1::Estimate::LOST, "the position is too uncertain"};
   if (state.standing != Standing::kProven) return {v1::Estimate::LOST, kOnProbation};
@@ -78,30 +81,31 @@ Health Judge(const HealthOptions& options, const FusedState& state, const Testim
     return {far ? v1::Estimate::LOST : v1::Estimate::DEGRADED,
             "the measurements contradict the pose"};
   }
-  if (!testimony.supported) return {v1::Estimate::DEGRADED, "coasting on the IMU alone"};
+  if (!testimony.supported) {
+    const std::optional<Time>& step = state.odometry.last_used();
+    if (step && ToSeconds(state.filter.nav.time - *step) <= all_options.gate.support_s) {
+      return {v1::Estimate::DEGRADED, "following LiDAR odometry, with no match in a map"};
+    }
+    return {v1::Estimate::DEGRADED,
+            state.rig.has_imu ? "coasting on the IMU alone" : "coasting, with no IMU"};
+  }
   if (bound_m > options.good_bound_m) {
     const bool is_blurred = kBoundSigmas * state.map_doubt.blur_m > options.good_bound_m / 2;
     return {v1::Estimate::DEGRADED,
-            is_blurred ? "the map is blurred here" : "the position is uncertain"};
+            is_blurred ? "the map is blurred here"
+                       : OrRig("the position is uncertain", published.widening_parts)};
   }
   if (IsSettling(options, state)) {
     return {v1::Estimate::DEGRADED, "waiting for measurements to bear out a new pose"};
   }
-  if (Degrees(heading_sigma_rad) > options.good_heading_sigma_deg) {
-    return {v1::Estimate::DEGRADED, "the heading is uncertain"};
+  if (Degrees(std::sqrt(published.covariance(5, 5))) > options.good_heading_sigma_deg) {
+    return {v1::Estimate::DEGRADED, OrRig("the heading is uncertain", published.turning_parts)};
   }
   return {v1::Estimate::GOOD, ""};
 }
 
-double HorizontalSigmaOf(const ins::ErrorMatrix& covariance) {
-  constexpr int kEast = ins::kPosition;
-  constexpr int kNorth = ins::kPosition + 1;
-  return ins::WorstSigma(covariance(kEast, kEast), covariance(kNorth, kNorth),
-                         covariance(kEast, kNorth));
-}
-
-void SetPlace(const FusedState& state, v1::Estimate& estimate) {
-  const Geodetic& place = state.filter.nav.pose.position;
+void SetPlace(const FusedState& state, const ins::NavState& nav, v1::Estimate& estimate) {
+  const Geodetic& place = nav.pose.position;
   const Grid grid = state.grid ? *state.grid : Grid::Around(place);
   const Eigen::Vector2d position_m = grid.Project(place).position_m;
   estimate.set_x_m(position_m.x());
@@ -109,26 +113,39 @@ void SetPlace(const FusedState& state, v1::Estimate& estimate) {
   estimate.set_z_m(place.height_m);
   if (grid.is_local()) return;
   *estimate.mutable_position() = ToProto(place);
-  *estimate.mutable_earth_offset_enu_m() = ToProto(state.filter.nav.earth_offset_enu_m);
+  *estimate.mutable_earth_offset_enu_m() = ToProto(nav.earth_offset_enu_m);
+}
+
+void SetMotion(const FusedState& state, const PublishedPose& published, v1::Estimate& estimate) {
+  const ins::NavState& nav = published.nav;
+  *estimate.mutable_q_enu_body() = ToProto(nav.pose.q_enu_body);
+  *estimate.mutable_velocity_enu_mps() = ToProto(nav.velocity_enu_mps);
+  *estimate.mutable_velocity_sigma_enu_mps() = ToProto(published.velocity_sigma_mps);
+  if (state.rig.has_imu) {
+    *estimate.mutable_accelerometer_bias_mps2() = ToProto(nav.accelerometer_bias_mps2);
+    *estimate.mutable_gyroscope_bias_radps() = ToProto(nav.gyroscope_bias_radps);
+  }
+  estimate.set_standing(state.vehicle.standing());
+  estimate.set_mounting_pitch_rad(nav.vehicle.mounting_pitch_rad);
+  estimate.set_mounting_yaw_rad(nav.vehicle.mounting_yaw_rad);
+  estimate.set_wheel_scale(nav.vehicle.wheel_scale);
+  for (const double entry : published.covariance.reshaped()) estimate.add_pose_covariance(entry);
 }
 
 }  // namespace
 
 double HorizontalSigma(const ins::FilterState& state) {
-  return HorizontalSigmaOf(ins::TotalCovariance(state));
-}
-
-double HorizontalBound(const ins::FilterState& state) {
-  return kBoundSigmas * HorizontalSigma(state);
-}
-
-double BoundOfFixes(const ins::FilterState& state) {
-  return kBoundSigmas * HorizontalSigmaOf(ins::OnEarth(ins::TotalCovariance(state)));
+  const auto persistent = state.sensitivity.middleRows<2>(ins::kPosition);
+  const Eigen::Matrix2d covariance_m2 =
+      state.covariance.block<2, 2>(ins::kPosition, ins::kPosition) +
+      persistent * persistent.transpose();
+  return ins::WorstSigma(covariance_m2(0, 0), covariance_m2(1, 1), covariance_m2(0, 1));
 }
 
 bool IsOnEarth(const ins::FilterState& state) {
   return IsValid(ToProto(state.nav.pose.position)) &&
-         state.nav.velocity_enu_mps.norm() <= kMaxSpeedMps && std::isfinite(state.covariance.sum());
+         state.nav.velocity_enu_mps.norm() <= kMaxSpeedMps &&
+         std::isfinite(state.covariance.trace());
 }
 
 bool IsProbationHopeless(const ins::GateOptions& options, const FusedState& state) {
@@ -136,6 +153,12 @@ bool IsProbationHopeless(const ins::GateOptions& options, const FusedState& stat
   if (state.standing == Standing::kProven) return false;
   const auto age_s = [&](Time time) { return ToSeconds(state.filter.nav.time - time); };
   const ins::Record& fixes = state.gate.horizontal(ins::Aid::kGnss);
+  // A vehicle at rest never ends a probation, and its sweeps would outvote true fixes for good.
+  constexpr double kTellingFixM = 0.5;
+  if (fixes.agreeing >= options.lockout_count && fixes.sigma_m <= kTellingFixM &&
+      ToSeconds(fixes.last_refusal - fixes.agreeing_since) >= options.gnss_lockout_s) {
+    return true;
+  }
   const std::optional<Time> last_fix = fixes.refusals > 0 ? fixes.last_refusal : fixes.last_used;
   const Time last_match = state.gate.horizontal(ins::Aid::kLidar).last_used.value_or(state.start);
   return age_s(last_match) > kPatienceS && last_fix && age_s(*last_fix) <= options.support_s;
@@ -156,30 +179,26 @@ bool IsTrustworthy(const FusionOptions& options, const FusedState& state) {
          !IsSettling(options.health, state);
 }
 
-v1::Estimate MakeEstimate(const FusionOptions& options, const FusedState& state) {
+v1::Estimate MakeEstimate(const FusionOptions& options, const FusedState& state,
+                          ins::RigBelief& belief) {
   const ins::NavState& nav = state.filter.nav;
   if (state.standing == Standing::kOnProbationSinceStart)
     return MakeStartingEstimate(nav.time, kOnProbation);
-  const ins::ErrorMatrix in_map = ins::TotalCovariance(state.filter);
-  ins::ErrorMatrix covariance = ins::OnEarth(in_map);
-  const Eigen::Vector3d& offset_m = nav.earth_offset_enu_m;
-  const double map_bound_m = kBoundSigmas * HorizontalSigmaOf(in_map);
-  const double earth_bound_m =
-      kBoundSigmas * HorizontalSigmaOf(covariance) + offset_m.head<2>().norm();
-  covariance.block<3, 3>(ins::kPosition, ins::kPosition) += offset_m * offset_m.transpose();
-  const auto sigma = [&covariance](int index) { return std::sqrt(covariance(index, index)); };
+  state.WeighRig(state.filter, belief);
+  const PublishedPose published = Publish(state, belief);
   const Testimony testimony = HearSensors(options.gate, state);
-  const Health on_map =
-      Judge(options.health, state, testimony, map_bound_m, sigma(ins::kAttitude + 2));
-  const Health on_earth =
-      Judge(options.health, state, testimony, earth_bound_m, sigma(ins::kAttitude + 2));
+  const Health on_map = Judge(options, state, testimony, published, published.map_bound_m);
+  const Health on_earth = Judge(options, state, testimony, published, published.earth_bound_m);
 
   v1::Estimate estimate;
   estimate.set_time_ns(ToUnixNanoseconds(nav.time));
   estimate.set_status(on_earth.status);
   estimate.set_map_status(on_map.status);
-  estimate.set_reason(on_earth.status > on_map.status ? "the map is tied to the earth too loosely"
-                                                      : on_map.reason);
+  const bool has_loose_tie = state.map_doubt.earth_m > options.gate.witness_sigma_m;
+  const char* const on_earth_alone =
+      has_loose_tie ? "the map is tied to the earth too loosely" : "the fixes lie off the map";
+  estimate.set_reason(on_earth.status > on_map.status ? on_earth_alone : on_map.reason);
+
   // With no support the state has drifted further since the refusal, by up to its own bound.
   // A place on probation may be anywhere in the search that found it.
   const double disputed_m = std::max(testimony.disputed_m.value_or(0),
@@ -189,25 +208,10 @@ v1::Estimate MakeEstimate(const FusionOptions& options, const FusedState& state)
   const auto widened_m = [&](double bound_m) {
     return testimony.supported ? std::max(bound_m, disputed_m) : bound_m + disputed_m;
   };
-  estimate.set_horizontal_bound_m(widened_m(earth_bound_m));
-  estimate.set_map_bound_m(widened_m(map_bound_m));
-  SetPlace(state, estimate);
-  *estimate.mutable_q_enu_body() = ToProto(nav.pose.q_enu_body);
-  *estimate.mutable_velocity_enu_mps() = ToProto(nav.velocity_enu_mps);
-  *estimate.mutable_velocity_sigma_enu_mps() = ToProto(
-      Eigen::Vector3d(sigma(ins::kVelocity), sigma(ins::kVelocity + 1), sigma(ins::kVelocity + 2)));
-  *estimate.mutable_accelerometer_bias_mps2() = ToProto(nav.accelerometer_bias_mps2);
-  *estimate.mutable_gyroscope_bias_radps() = ToProto(nav.gyroscope_bias_radps);
-  estimate.set_standing(state.vehicle.standing());
-  estimate.set_mounting_pitch_rad(nav.vehicle.mounting_pitch_rad);
-  estimate.set_mounting_yaw_rad(nav.vehicle.mounting_yaw_rad);
-  estimate.set_wheel_scale(nav.vehicle.wheel_scale);
-
-  constexpr std::array kPoseStates{ins::kPosition, ins::kPosition + 1, ins::kPosition + 2,
-                                   ins::kAttitude, ins::kAttitude + 1, ins::kAttitude + 2};
-  for (const int row : kPoseStates) {
-    for (const int column : kPoseStates) estimate.add_pose_covariance(covariance(row, column));
-  }
+  estimate.set_horizontal_bound_m(widened_m(published.earth_bound_m));
+  estimate.set_map_bound_m(widened_m(published.map_bound_m));
+  SetPlace(state, published.nav, estimate);
+  SetMotion(state, published, estimate);
   return estimate;
 }
 

@@ -5,10 +5,10 @@
 
 #include "core/fusion/frame_input.h"
 #include "core/fusion/health.h"
+#include "core/fusion/rig_findings.h"
 #include "core/geo/convert.h"
 #include "core/geo/rig.h"
 #include "core/gnss/frames.h"
-#include "core/ins/strapdown.h"
 
 namespace wayfix {
 namespace {
@@ -23,73 +23,83 @@ ins::ImuNoise NoiseIn(const MapFrame& map, ins::ImuNoise noise) {
   return noise;
 }
 
+std::shared_ptr<SweepInput> InputIfOfUse(const FusionOptions& options, const v1::Rig& rig,
+                                         SweepMatcher* matcher, const PointOptions& points) {
+  CheckRig(rig);
+  const bool follows =
+      options.sweeps.odometry == SweepAidOptions::Odometry::kAlways && rig.has_t_body_lidar();
+  if (matcher == nullptr && !follows) return nullptr;
+  return std::make_shared<SweepInput>(options, rig, matcher, points);
+}
+
 }  // namespace
 
 Localizer::Localizer(const FusionOptions& options, v1::Rig rig, SweepMatcher* matcher,
-                     std::optional<InitialState> initial, const gnss::RtkOptions& rtk)
+                     std::optional<InitialState> initial, const LocalizerExtras& extras)
     : options_(Validate(options, "fusion.")),
       rig_(std::move(rig)),
       map_(matcher != nullptr ? matcher->frame() : MapFrame()),
       imu_noise_(NoiseIn(map_, ToImuNoise(rig_.imu()))),
-      matcher_(matcher),
+      sweeps_(InputIfOfUse(options_, rig_, matcher, extras.points)),
+      stated_(StateRig(rig_, {sweeps_ != nullptr, HasMap() && !HasLocalMap(), extras.calibrates},
+                       options_.vehicle.mounting_sigma_deg)),
       initial_(std::move(initial)),
       starter_(options_.start, imu_noise_),
       map_starter_(options_.search),
-      tracker_(options_),
-      rtk_(options_, rtk, FromProto(rig_.antenna_position_m())),
+      rtk_(options_, extras.rtk, FromProto(rig_.antenna_position_m())),
       gnss_source_(options_.fixes.handover_s),
-      imu_clock_(options_.delay.max_imu_gap_s) {
-  CheckRig(rig_);
-}
-
-void Localizer::SetStartHint(StartHint hint) {
-  if (hint.place && HasLocalMap()) {
-    throw Error(
-        "the map has a local frame, with no latitude and longitude; give the start as x and y, as "
-        "--near-xy does");
-  }
-  const bool is_sound = hint.xy_m.value_or(Eigen::Vector2d::Zero()).norm() < 2e7 &&
-                        std::abs(hint.height_m.value_or(0)) < 2e4 &&
-                        std::isfinite(hint.heading_rad.value_or(0));
-  if (!is_sound) throw Error("the start's x, y, height or heading is out of range");
-  if (hint.xy_m && map_.grid) hint.place = map_.grid->Unproject(*hint.xy_m, 0);
-  map_starter_.SetHint(hint);
-}
+      imu_clock_(options_.delay.max_imu_gap_s) {}
 
 LocalizerOutput Localizer::Push(const v1::Frame& frame) {
   LocalizerOutput output;
-  Sensor sensor = Sensor::kUnknown;
-  std::optional<Outcome> outcome = Outcome::kMalformed;
-  switch (frame.content_case()) {
-    case v1::Frame::kImu:
-      sensor = Sensor::kImu;
-      outcome = TakeImu(frame.imu(), output);
-      break;
-    case v1::Frame::kSweep:
-      sensor = Sensor::kLidar;
-      outcome = TakeSweep(frame.sweep(), output);
-      break;
-    case v1::Frame::kGnssFix:
-      sensor = Sensor::kGnss;
-      outcome = HasLocalMap() ? Outcome::kNotFused
-                              : Hold(ToMeasurement(frame.gnss_fix(), rig_, options_.fixes));
-      break;
-    case v1::Frame::kWheelSpeed:
-      sensor = Sensor::kWheel;
-      outcome = Hold(ToMeasurement(frame.wheel_speed()));
-      break;
-    case v1::Frame::kGnssRaw:
-      sensor = Sensor::kGnssRaw;
-      outcome = HasLocalMap() ? Outcome::kNotFused : TakeRawGnss(frame.gnss_raw(), output);
-      break;
-    case v1::Frame::kPoseHint:
-    case v1::Frame::CONTENT_NOT_SET:
-      break;
-  }
+  const std::optional<v1::Imu> stand_in = stated_.has_imu ? std::nullopt : StandInSample(frame);
+  const bool ticks = stand_in && TakeImu(*stand_in, output) == Outcome::kUsed;
+  const auto [sensor, outcome] = Take(frame, output);
+  if (!stated_.has_imu && newest_sample_) Release(newest_sample_->time, output.verdicts);
+  if (ticks || (frame.has_imu() && outcome == Outcome::kUsed)) output.estimate = Estimate();
   if (outcome) ++counts_.frames[sensor][*outcome];
   if (outcome != Outcome::kUsed) output.dropped = outcome;
   Count(output.verdicts);
   return output;
+}
+
+std::pair<Sensor, std::optional<Outcome>> Localizer::Take(const v1::Frame& frame,
+                                                          LocalizerOutput& output) {
+  switch (frame.content_case()) {
+    case v1::Frame::kImu:
+      return {Sensor::kImu, stated_.has_imu ? TakeImu(frame.imu(), output) : Outcome::kNotFused};
+    case v1::Frame::kSweep:
+      return {Sensor::kLidar, TakeSweep(frame.sweep(), output)};
+    case v1::Frame::kGnssFix:
+      if (HasLocalMap()) return {Sensor::kGnss, Outcome::kNotFused};
+      return {Sensor::kGnss, Hold(ToMeasurement(frame.gnss_fix(), rig_, options_.fixes))};
+    case v1::Frame::kWheelSpeed:
+      return {Sensor::kWheel, Hold(ToMeasurement(frame.wheel_speed()))};
+    case v1::Frame::kGnssRaw:
+      if (HasLocalMap()) return {Sensor::kGnssRaw, Outcome::kNotFused};
+      return {Sensor::kGnssRaw, TakeRawGnss(frame.gnss_raw(), output)};
+    case v1::Frame::kPoseHint:
+      return {Sensor::kPoseHint, TakeHint(frame.pose_hint(), output)};
+    case v1::Frame::CONTENT_NOT_SET:
+      break;
+  }
+  return {Sensor::kUnknown, Outcome::kMalformed};
+}
+
+v1::Estimate Localizer::Estimate() {
+  return buffer_ ? MakeEstimate(options_, buffer_->newest(), belief_)
+                 : MakeStartingEstimate(imu_clock_.newest().value_or(Time()), WaitingFor());
+}
+
+Localizer Localizer::ForkWithoutSweeps() const {
+  Localizer fork(*this);
+  fork.sweeps_.reset();
+  return fork;
+}
+
+std::vector<v1::RigFinding> Localizer::RigFindings() const {
+  if (!buffer_) return {};
+  return FindingsOn(rig_, buffer_->newest());
 }
 
 std::vector<Verdict> Localizer::Finish() {
@@ -100,9 +110,14 @@ std::vector<Verdict> Localizer::Finish() {
 }
 
 Predictor Localizer::MakePredictor() const {
-  if (!buffer_) return {options_, imu_noise_, imu_clock_, std::nullopt, WaitingFor()};
-  return {options_, imu_noise_, imu_clock_,
-          Predictor::Track{buffer_->newest(), buffer_->newest_sample(), buffer_->digester()}, ""};
+  if (!buffer_)
+    return {options_, imu_noise_, stated_.has_imu, imu_clock_, std::nullopt, WaitingFor()};
+  return {options_,
+          imu_noise_,
+          stated_.has_imu,
+          imu_clock_,
+          Predictor::Track{buffer_->newest(), buffer_->newest_sample(), buffer_->digester()},
+          ""};
 }
 
 std::optional<Outcome> Localizer::TakeImu(const v1::Imu& imu, LocalizerOutput& output) {
@@ -121,29 +136,49 @@ std::optional<Outcome> Localizer::TakeImu(const v1::Imu& imu, LocalizerOutput& o
     if (sample->time > buffer_->newest().filter.nav.time)
       buffer_->Advance(*sample, output.verdicts);
     if (!IsOnEarth(buffer_->newest().filter) ||
-        IsProbationHopeless(options_.gate, buffer_->newest()))
+        IsProbationHopeless(options_.gate, buffer_->newest()) || starter_.DeniesItsStart(*sample))
       Restart(output.verdicts);
   } else if (!initial_) {
-    map_starter_.AddImu(*sample);
-    const std::optional<ins::FilterState> state = starter_.AddImu(*sample);
-    if (state && !map_starter_.IsWorthWaitingFor(*state)) {
-      Start({.filter = *state, .start = sample->time, .last_upset = sample->time},
-            ins::Held::kPlaceOnEarth, *sample);
-      tracker_.DoubtThePlace();
-    }
+    StartIfMoving(*sample);
   }
   newest_sample_ = sample;
-
-  output.estimate = buffer_ ? MakeEstimate(options_, buffer_->newest())
-                            : MakeStartingEstimate(sample->time, WaitingFor());
   return Outcome::kUsed;
 }
 
-std::string Localizer::WaitingFor() const {
-  if (initial_) return "waiting for the IMU to reach the time of the initial state";
-  const bool searching = matcher_ != nullptr && map_starter_.has_rough_position();
-  if (!searching) return starter_.waiting_for();
-  return fmt::format("{}; or {}", map_starter_.waiting_for(), starter_.waiting_for());
+std::optional<Outcome> Localizer::TakeSweep(const v1::Sweep& sweep, LocalizerOutput& output) {
+  const std::optional<SweepView> view = sweeps_ ? sweeps_->View(sweep) : ViewOf(sweep);
+  if (!view || !IsValidTime(sweep.arrival_time_ns())) return Outcome::kMalformed;
+  if (!sweeps_) return Outcome::kNotFused;
+  if (!buffer_) {
+    SearchForStart(sweep, *view, output);
+    return Outcome::kBeforeStart;
+  }
+
+  // The matcher has a memory, so it must not see a sweep that would then be dropped.
+  const Time stamp = FromUnixNanoseconds(sweep.time_ns());
+  const Time time = SweepInput::TimeOf(sweep, buffer_->newest());
+  if (const std::optional<Outcome> obstacle = buffer_->Obstacle(time)) return obstacle;
+  if (ToSeconds(std::min(stamp, time) - newest_sample_->time) > options_.sweeps.max_lead_s) {
+    return Outcome::kAheadOfImu;
+  }
+  const auto lidar = static_cast<int>(sweep.lidar());
+  if (buffer_->Has(Sensor::kLidar, lidar, stamp)) return Outcome::kDuplicate;
+  for (const auto& [arrival, held] : held_) {
+    if (held.stamp() == stamp && held.sensor() == Sensor::kLidar && held.unit() == lidar) {
+      return Outcome::kDuplicate;
+    }
+  }
+
+  const SweepInput::Result result = sweeps_->Take(sweep, *view, *buffer_);
+  output.sweep = result.report;
+  if (result.searched) ++counts_.searches;
+  if (result.report) Count(*result.report);
+  if (result.odometry) {
+    if (const std::optional<Outcome> fate = Hold(result.odometry)) {
+      output.verdicts.push_back(result.odometry->Judged(*fate));
+    }
+  }
+  return result.match ? Hold(result.match) : result.lack;
 }
 
 std::optional<Outcome> Localizer::TakeRawGnss(const v1::GnssRaw& raw, LocalizerOutput& output) {
@@ -177,76 +212,32 @@ void Localizer::Release(Time now, std::vector<Verdict>& verdicts) {
   while (!held_.empty() && held_.begin()->first <= now) {
     const Measurement& measurement = held_.begin()->second;
     if (const std::optional<Outcome> outcome = Deliver(measurement, now)) {
-      verdicts.push_back({measurement.sensor(), measurement.time, *outcome});
+      verdicts.push_back(measurement.Judged(*outcome));
     }
     held_.erase(held_.begin());
   }
 }
 
-std::optional<Outcome> Localizer::Deliver(const Measurement& measurement, Time now) {
-  const bool is_fix = std::holds_alternative<ins::AntennaMeasurement>(measurement.value);
+std::optional<Outcome> Localizer::Deliver(Measurement measurement, Time now) {
   // A fix with a wild time must not steer the choice of source.
   const bool is_timely = std::abs(ToSeconds(measurement.time - now)) <= options_.delay.buffer_s;
-  if (is_fix && is_timely && !gnss_source_.Admit(measurement)) return Outcome::kRedundant;
-  if (buffer_) return buffer_->Insert(measurement);
-  if (is_fix && is_timely) {
-    starter_.AddFix(measurement);
-    map_starter_.AddFix(measurement);
-  }
-  if (const auto* wheel = std::get_if<WheelMeasurement>(&measurement.value)) {
+  if (auto* antenna = std::get_if<ins::AntennaMeasurement>(&measurement.value)) {
+    if (is_timely && !gnss_source_.Admit(measurement)) return Outcome::kRedundant;
+    measurement.Shift(stated_.fix_shift_s);
+    if (is_timely) starter_.AddFix(measurement);
+    if (is_timely && !buffer_) map_starter_.AddFix(measurement);
+    antenna->shift_s = buffer_ ? buffer_->newest().filter.nav.FixShiftS() : 0;
+    measurement.Shift(antenna->shift_s);
+  } else if (const auto* wheel = std::get_if<WheelMeasurement>(&measurement.value)) {
+    measurement.Shift(stated_.fix_shift_s);
     starter_.AddWheelSpeed(measurement.time, wheel->speed_mps);
   }
-  return Outcome::kBeforeStart;
+  return buffer_ ? buffer_->Insert(measurement) : Outcome::kBeforeStart;
 }
 
-void Localizer::StartIfGiven(const ins::ImuSample& sample) {
-  if (!initial_ || sample.time < initial_->time) return;
-  const InitialState given = *std::exchange(initial_, std::nullopt);
-  // Too long before the IMU's first sample, the state is of no use: wait for fixes instead.
-  if (ToSeconds(sample.time - given.time) > options_.delay.max_imu_gap_s) return;
-  FusedState first{.filter = StartFromGiven(given, options_.start, imu_noise_),
-                   .start = given.time};
-  // Unlike the caller's word, a place found in the map has still to be borne out.
-  if (map_starter_.found()) first.last_upset = given.time;
-  if (map_starter_.is_provisional()) {
-    first.standing = Standing::kOnProbationSinceStart;
-    tracker_.BeginProbation();
-    tracker_.DoubtThePlace();
-  }
-  Start(first, map_starter_.found() ? ins::Held::kPlaceInMap : ins::Held::kPlaceOnEarth,
-        ins::Interpolate(newest_sample_.value_or(sample), sample, given.time));
-}
-
-void Localizer::Start(FusedState first, ins::Held held, const ins::ImuSample& sample) {
-  first.grid = map_.grid ? *map_.grid : Grid::Around(first.filter.nav.pose.position);
-  first.map_doubt = map_.typical_doubt;
-  first.loosest_tie_m = first.map_doubt.earth_m;
-  ins::DoubtEarthOffset(std::pow(first.map_doubt.earth_m, 2), held, first.filter);
-  buffer_.emplace(options_, imu_noise_, first, sample, FromProto(rig_.wheel_position_m()));
-}
-
-void Localizer::Discard(std::vector<Verdict>& verdicts) {
-  if (buffer_) buffer_->Drain(verdicts);
-  for (const auto& [arrival, held] : held_) {
-    verdicts.push_back({held.sensor(), held.time, Outcome::kAheadOfImu});
-  }
-  held_.clear();
-  // After a start the vehicle may have left the rough position.
-  StartHint hint = buffer_ ? StartHint() : map_starter_.hint();
-  // In a local map no fix can tell where to start again.
-  if (buffer_ && HasLocalMap() && IsOnEarth(buffer_->newest().filter))
-    hint.place = buffer_->newest().filter.nav.pose.position;
-  buffer_.reset();
-  starter_ = MotionStarter(options_.start, imu_noise_);
-  map_starter_ = MapStarter(options_.search);
-  map_starter_.SetHint(hint);
-  tracker_ = SweepTracker(options_);
-  gnss_source_ = GnssSourceChooser(options_.fixes.handover_s);
-}
-
-void Localizer::Restart(std::vector<Verdict>& verdicts) {
-  if (buffer_) ++counts_.restarts;
-  Discard(verdicts);
+void Localizer::Count(const SweepReport& report) {
+  ++counts_.matches[report.match.status];
+  counts_.invalid_points += report.match.invalid_points;
 }
 
 void Localizer::Count(const std::vector<Verdict>& verdicts) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -13,7 +14,7 @@
 #include "core/fusion/predictor.h"
 #include "core/fusion/rtk_input.h"
 #include "core/fusion/start.h"
-#include "core/fusion/sweep_tracker.h"
+#include "core/fusion/sweep_input.h"
 #include "core/ins/earth_offset.h"
 #include "wayfix/v1/estimate.pb.h"
 #include "wayfix/v1/frame.pb.h"
@@ -22,7 +23,8 @@ namespace wayfix {
 
 /// What one frame brought about.
 struct LocalizerOutput {
-  /// For each IMU sample that is used.
+  /// For each IMU sample that is used. With no IMU, for each frame that arrives later than the
+  /// last.
   std::optional<v1::Estimate> estimate;
   /// For each sweep that reaches the matcher.
   std::optional<SweepReport> sweep;
@@ -50,16 +52,27 @@ struct LocalizerCounts {
   uint64_t restarts = 0;
 };
 
+/// What a Localizer needs beside its own settings, in the runs that have a use for it.
+struct LocalizerExtras {
+  gnss::RtkOptions rtk;
+  PointOptions points;      ///< For the odometry.
+  bool calibrates = false;  ///< See RigUse.
+};
+
 /// Takes sensor frames in the order of their arrival, and gives an estimate for each IMU sample.
 /// It owns no clock, socket or file, so the same frames always give the same estimates. An estimate
 /// uses no measurement whose arrival time is after the estimate's own time. Not thread-safe.
 class Localizer {
  public:
-  /// `matcher` must outlive it. With none, sweeps are not fused. With no `initial` state, it starts
-  /// from the map or from motion, whichever comes first. Throws an Error if the options or the rig
-  /// are senseless.
+  /// `matcher` must outlive it. With none, sweeps serve only for odometry, if the options ask for
+  /// that. With no `initial` state, it starts from the map or from motion, whichever comes first.
+  /// Throws an Error if the options or the rig are senseless.
   Localizer(const FusionOptions& options, v1::Rig rig, SweepMatcher* matcher = nullptr,
-            std::optional<InitialState> initial = std::nullopt, const gnss::RtkOptions& rtk = {});
+            std::optional<InitialState> initial = std::nullopt, const LocalizerExtras& extras = {});
+  Localizer(Localizer&&) = default;
+  Localizer& operator=(Localizer&&) = default;
+  Localizer& operator=(const Localizer&) = delete;
+  ~Localizer() = default;
 
   /// Where to search the map at start-up while there is no GNSS. The height is not used.
   void SetRoughPosition(const Geodetic& position) { SetStartHint({.place = position}); }
@@ -75,44 +88,63 @@ class Localizer {
   /// A copy of filter 1 as it now stands, for another thread to carry forward.
   Predictor MakePredictor() const;
 
+  /// A copy that takes every frame but sweeps. It may be made while the matcher is at work, and is
+  /// then of the state before that sweep.
+  Localizer ForkWithoutSweeps() const;
+
+  /// What the drive has shown of the rig so far. Empty before the start.
+  std::vector<v1::RigFinding> RigFindings() const;
+
+  bool has_started() const { return buffer_.has_value(); }
   const LocalizerCounts& counts() const { return counts_; }
 
  private:
+  Localizer(const Localizer&) = default;
+
   // Each returns the frame's fate if that is known at once.
+  std::pair<Sensor, std::optional<Outcome>> Take(const v1::Frame& frame, LocalizerOutput& output);
   std::optional<Outcome> TakeImu(const v1::Imu& imu, LocalizerOutput& output);
   std::optional<Outcome> TakeSweep(const v1::Sweep& sweep, LocalizerOutput& output);
   std::optional<Outcome> TakeRawGnss(const v1::GnssRaw& raw, LocalizerOutput& output);
+  Outcome TakeHint(const v1::PoseHint& given, LocalizerOutput& output);
   std::optional<Outcome> Hold(const std::optional<Measurement>& measurement);
 
-  /// Whether `prior` is too vague in a direction that the match claims to have measured.
-  bool IsOutOfReach(const Measurement& match, const ins::FilterState& prior) const;
   void Release(Time now, std::vector<Verdict>& verdicts);
   /// Nothing if the measurement went into the buffer.
-  std::optional<Outcome> Deliver(const Measurement& measurement, Time now);
-  /// `held` says which place `first` knows: that in the map, or that on the earth.
-  void Start(FusedState first, ins::Held held, const ins::ImuSample& sample);
-  bool HasLocalMap() const { return map_.grid && map_.grid->is_local(); }
-  void StartIfGiven(const ins::ImuSample& sample);
-  void Discard(std::vector<Verdict>& verdicts);
-  void Restart(std::vector<Verdict>& verdicts);
-  void SearchForStart(const SweepView& sweep, Time time, LocalizerOutput& output);
-  std::string WaitingFor() const;
-  SweepPrior PriorOf(const ins::FilterState& filter) const;
+  std::optional<Outcome> Deliver(Measurement measurement, Time now);
+  v1::Estimate Estimate();
   void Count(const SweepReport& report);
   void Count(const std::vector<Verdict>& verdicts);
+
+  // localizer_start.cc
+  enum class Teller { kCaller, kSweep, kFix };
+  void Start(FusedState first, Teller teller, const ins::ImuSample& sample);
+  void StartIfGiven(const ins::ImuSample& sample);
+  void StartIfMoving(const ins::ImuSample& sample);
+  void SearchForStart(const v1::Sweep& sweep, const SweepView& view, LocalizerOutput& output);
+  bool AgreesWith(const StartHint& hint);
+  void Discard(std::vector<Verdict>& verdicts);
+  void Restart(std::vector<Verdict>& verdicts);
+  std::string WaitingFor() const;
+  bool HasLocalMap() const { return map_.grid && map_.grid->is_local(); }
+  bool HasMap() const { return sweeps_ && sweeps_->matcher() != nullptr; }
 
   FusionOptions options_;
   v1::Rig rig_;
   MapFrame map_;
   ins::ImuNoise imu_noise_;
-  SweepMatcher* matcher_;
+  /// Null if sweeps have no use. Only a fork is copied, and that drops it.
+  std::shared_ptr<SweepInput> sweeps_;
+  StatedRig stated_;
   std::optional<InitialState> initial_;
   MotionStarter starter_;
   MapStarter map_starter_;
-  SweepTracker tracker_;
+  /// The LiDAR whose sweeps the map is searched with at the start, and its latest.
+  std::optional<std::pair<uint32_t, Time>> searching_lidar_;
   RtkInput rtk_;
   GnssSourceChooser gnss_source_;
   std::optional<DelayBuffer> buffer_;  // Absent until the start.
+  ins::RigBelief belief_;
   std::optional<ins::ImuSample> newest_sample_;
   ImuClock imu_clock_;
   /// Measurements whose arrival time the IMU has not reached, by that time.

@@ -30,6 +30,13 @@ struct SweepAidOptions {
                 "A match says nothing in a direction in which it is vaguer than this.");
   WAYFIX_NUMBER(6, double, blind_axis_tolerance_deg, 3, {0, 30}, "deg",
                 "How far that direction may be off.");
+
+  enum class Odometry { kOff = 0, kOffMap = 1, kAlways = 2 };
+  WAYFIX_CHOICE(
+      7, Odometry, odometry, kOffMap, "OFF, OFF_MAP, ALWAYS",
+      "When LiDAR odometry carries the pose. It costs about three matches a sweep. OFF_MAP "
+      "is while sweeps have no sharp match. ALWAYS needs no map.",
+      kCommon);
 };
 
 struct FixAidOptions {
@@ -77,9 +84,9 @@ struct StartOptions {
                 "Doubt in a given velocity.");
   WAYFIX_NUMBER(3, double, given_attitude_sigma_deg, 0.5, {0.001, 30}, "deg",
                 "Doubt in a given attitude.");
-  WAYFIX_NUMBER(4, double, min_speed_mps, 4, {0.1, 30}, "m/s",
-                "The least speed for a start from GNSS alone. Few cars reach it in reverse.",
-                kCommon);
+  WAYFIX_NUMBER(4, double, min_speed_mps, 8, {0.1, 30}, "m/s",
+                "From this speed a start from GNSS alone takes the vehicle to drive forwards. A "
+                "slower one waits for the IMU or the wheels to tell, or for 25 m.");
   WAYFIX_NUMBER(5, double, min_span_s, 1, {0.1, 30}, "s",
                 "The shortest run of fixes for such a start.");
   WAYFIX_NUMBER(6, double, max_span_s, 6, {0.1, 30}, "s", "The longest run of fixes for it.");

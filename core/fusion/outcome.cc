@@ -14,6 +14,10 @@ const char* Name(Sensor sensor) {
       return "gnss_raw";
     case Sensor::kWheel:
       return "wheel";
+    case Sensor::kOdometry:
+      return "odometry";
+    case Sensor::kPoseHint:
+      return "pose_hint";
     case Sensor::kUnknown:
       return "unknown";
   }

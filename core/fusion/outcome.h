@@ -8,7 +8,7 @@
 
 namespace wayfix {
 
-enum class Sensor { kImu, kLidar, kGnss, kGnssRaw, kWheel, kUnknown };
+enum class Sensor { kImu, kLidar, kGnss, kGnssRaw, kWheel, kOdometry, kPoseHint, kUnknown };
 
 /// What became of a frame.
 enum class Outcome {
@@ -44,6 +44,7 @@ struct Verdict {
   Outcome outcome = Outcome::kAheadOfImu;
   /// The squared Mahalanobis length of its horizontal residual, if it came before the gate.
   std::optional<double> innovation;
+  int unit = 0;  ///< As Sweep.lidar.
 };
 
 using OutcomeCounts = std::map<Sensor, std::map<Outcome, uint64_t>>;

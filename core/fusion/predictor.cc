@@ -7,10 +7,11 @@
 
 namespace wayfix {
 
-Predictor::Predictor(const FusionOptions& options, const ins::ImuNoise& imu, const ImuClock& clock,
-                     std::optional<Track> track, std::string waiting_for)
+Predictor::Predictor(const FusionOptions& options, const ins::ImuNoise& imu, bool has_imu,
+                     const ImuClock& clock, std::optional<Track> track, std::string waiting_for)
     : options_(options),
       model_{imu, options.sampling},
+      has_imu_(has_imu),
       clock_(clock),
       track_(std::move(track)),
       waiting_for_(std::move(waiting_for)) {}
@@ -26,7 +27,9 @@ std::optional<Outcome> Predictor::Advance(const v1::Imu& imu) {
   ins::FilterState& filter = track_->state.filter;
   ins::Predict(model_, track_->sample, *sample, sample->time, filter);
   track_->sample = *sample;
-  if (const ins::ImuDigest digest = track_->digester.Add(*sample); digest.interval) {
+  const ins::ImuDigest digest = track_->digester.Add(*sample);
+  track_->state.reading = digest.smooth;
+  if (digest.interval) {
     ins::AddVibrationNoise(options_.sampling, *digest.interval, filter);
     stirred_ |= digest.interval->quiet_s == 0;
   }
@@ -36,7 +39,7 @@ std::optional<Outcome> Predictor::Advance(const v1::Imu& imu) {
 
 v1::Estimate Predictor::Estimate() const {
   if (!track_) return MakeStartingEstimate(clock_.newest().value_or(Time()), waiting_for_);
-  v1::Estimate estimate = MakeEstimate(options_, track_->state);
+  v1::Estimate estimate = MakeEstimate(options_, track_->state, belief_);
   if (stirred_) estimate.set_standing(false);
   return estimate;
 }

@@ -22,8 +22,8 @@ class Predictor {
   };
 
   /// With no `track` there is no pose, and `waiting_for` says why.
-  Predictor(const FusionOptions& options, const ins::ImuNoise& imu, const ImuClock& clock,
-            std::optional<Track> track, std::string waiting_for);
+  Predictor(const FusionOptions& options, const ins::ImuNoise& imu, bool has_imu,
+            const ImuClock& clock, std::optional<Track> track, std::string waiting_for);
 
   /// Returns why the sample was dropped, if it was. It drops those that a Localizer would.
   std::optional<Outcome> Advance(const v1::Imu& imu);
@@ -35,13 +35,17 @@ class Predictor {
   bool IsSupportedAfter(Time time) const;
 
   const FusionOptions& options() const { return options_; }
+  /// With none, it is given each frame's StandInSample().
+  bool has_imu() const { return has_imu_; }
 
  private:
   void Abandon(const char* reason);
 
   FusionOptions options_;
   ins::ProcessModel model_;
+  bool has_imu_;
   ImuClock clock_;
+  mutable ins::RigBelief belief_;
   std::optional<Track> track_;
   std::string waiting_for_;
   /// The IMU has felt a change since the state was taken over, so a standstill may have ended.

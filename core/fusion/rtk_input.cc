@@ -9,13 +9,10 @@
 namespace wayfix {
 namespace {
 
-gnss::PositionPrior PredictAntenna(const ins::FilterState& state,
-                                   const Eigen::Vector3d& lever_arm_m, double clock_sigma_s) {
+gnss::PositionPrior PredictAntenna(const ins::FilterState& state, ins::AntennaMeasurement antenna,
+                                   double clock_sigma_s) {
   const Pose& pose = state.nav.pose;
-  const ins::AntennaMeasurement antenna{
-      .position =
-          Displace(pose.position, pose.q_enu_body * lever_arm_m + state.nav.earth_offset_enu_m),
-      .lever_arm_m = lever_arm_m};
+  antenna.position = Displace(pose.position, ins::AntennaOffset(state.nav, antenna));
   const Eigen::Vector3d travel_m = state.nav.velocity_enu_mps * clock_sigma_s;
   const Eigen::Matrix3d covariance_enu_m2 =
       ins::PredictionCovariance(state, ins::Observe(state.nav, antenna)).topLeftCorner<3, 3>() +
@@ -59,14 +56,20 @@ std::optional<RtkReport> RtkInput::Feed(const v1::GnssRaw& raw,
 
 std::optional<gnss::PositionPrior> RtkInput::PriorAt(Time time, const DelayBuffer& buffer) const {
   const RtkPriorOptions& options = options_.rtk_prior;
-  if (!options.enabled || !IsTrustworthy(options_, buffer.newest()) ||
-      buffer.Obstacle(Sensor::kGnssRaw, time) ||
-      ToSeconds(time - buffer.newest().filter.nav.time) > options.max_lead_s) {
+  const FusedState& newest = buffer.newest();
+  const double shift_s = newest.filter.nav.FixShiftS();
+  time += FromSeconds(newest.rig.fix_shift_s + shift_s);
+  if (!options.enabled || !IsTrustworthy(options_, newest) || buffer.Obstacle(time) ||
+      ToSeconds(time - newest.filter.nav.time) > options.max_lead_s) {
     return std::nullopt;
   }
-  const ins::FilterState state = buffer.StateAt(time);
-  if (BoundOfFixes(state) > options.max_bound_m) return std::nullopt;
-  return PredictAntenna(state, lever_arm_m_, options.clock_sigma_s);
+  const ins::FilterState state = newest.Likeliest(buffer.StateAt(time));
+  const ins::AntennaMeasurement antenna{.lever_arm_m = lever_arm_m_, .shift_s = shift_s};
+  if (kBoundSigmas * ins::SigmaGivenRig(state, ins::Observe(state.nav, antenna)) >
+      options.max_bound_m) {
+    return std::nullopt;
+  }
+  return PredictAntenna(state, antenna, options.clock_sigma_s);
 }
 
 }  // namespace wayfix

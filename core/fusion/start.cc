@@ -18,6 +18,11 @@ constexpr const char* kWaitingForFixes = "waiting for GNSS fixes";
 constexpr const char* kWaitingForMotion =
     "waiting for the vehicle to drive, so that the GNSS fixes give its heading";
 
+constexpr const char* kWaitingForDirection = "waiting to tell driving forwards from reversing";
+
+/// The logarithm of the odds at which the way of travel is taken as known.
+constexpr double kSureOdds = 6;
+
 /// One standard deviation covers a motorway.
 constexpr double kUnknownSpeedSigmaMps = 30;
 /// An older fix is not carried forward to the newest IMU sample.
@@ -54,11 +59,6 @@ const ins::AntennaMeasurement& AntennaOf(const Measurement& fix) {
   return std::get<ins::AntennaMeasurement>(fix.value);
 }
 
-double HorizontalSigmaOfFix(const Measurement& fix) {
-  const Eigen::Matrix3d& covariance = AntennaOf(fix).covariance_enu_m2;
-  return ins::WorstSigma(covariance(0, 0), covariance(1, 1), covariance(0, 1));
-}
-
 Vector3d Chord(const Measurement& first, const Measurement& last) {
   return EnuOffset(AntennaOf(first).position, AntennaOf(last).position);
 }
@@ -87,15 +87,33 @@ MotionStarter::MotionStarter(const StartOptions& options, const ins::ImuNoise& i
     : options_(options), imu_(imu), waiting_for_(kWaitingForFixes) {}
 
 void MotionStarter::AddFix(const Measurement& fix) {
+  if (retired_) return;
   has_new_fix_ |= fixes_.emplace(fix.time, fix).second;
   if (fixes_.size() > kMaxWaitingMeasurements) fixes_.erase(fixes_.begin());
+  direction_.AddFix(fix.time, AntennaOf(fix).position);
 }
 
 void MotionStarter::AddWheelSpeed(Time time, double speed_mps) {
-  last_reversing_ = speed_mps < 0 ? std::optional(time) : std::nullopt;
+  if (speed_mps != 0) rolling_ = {time, speed_mps};
 }
 
-std::optional<ins::FilterState> MotionStarter::AddImu(const ins::ImuSample& sample) {
+void MotionStarter::SetHeading(double heading_rad) {
+  given_heading_rad_ = heading_rad - direction_.turn_rad();
+  given_at_.reset();
+}
+
+void MotionStarter::Reset() {
+  MotionStarter fresh(options_, imu_);
+  if (denied_) {
+    fresh.direction_ = direction_;
+    fresh.rolling_ = rolling_;
+  }
+  *this = fresh;
+}
+
+bool MotionStarter::Note(const ins::ImuSample& sample) {
+  direction_.AddImu(sample);
+  if (!given_at_) given_at_ = sample.time;
   samples_.push_back(sample);
   const Time horizon = sample.time - FromSeconds(options_.max_span_s);
   while (samples_.front().time < horizon || samples_.size() > kMaxStartSamples) {
@@ -104,24 +122,103 @@ std::optional<ins::FilterState> MotionStarter::AddImu(const ins::ImuSample& samp
   fixes_.erase(fixes_.begin(), fixes_.lower_bound(samples_.front().time));
   if (fixes_.empty() || fixes_.rbegin()->first < sample.time - kMaxFixAge) {
     waiting_for_ = kWaitingForFixes;
-    return std::nullopt;
+    return false;
   }
-  waiting_for_ = kWaitingForMotion;
-  if (!std::exchange(has_new_fix_, false)) return std::nullopt;
+  return std::exchange(has_new_fix_, false);
+}
 
+std::optional<MotionStarter::Start> MotionStarter::AddImu(const ins::ImuSample& sample) {
+  std::optional<Start> start = Note(sample) ? Offer() : std::nullopt;
+  if (!start) return start;
+  if (!first_offer_) first_offer_ = sample.time;
+  start->waited_s = ToSeconds(sample.time - *first_offer_);
+  return start;
+}
+
+bool MotionStarter::DeniesItsStart(const ins::ImuSample& sample) {
+  if (!watching_ || !Note(sample)) return false;
+  const auto found = FindTravel();
+  // Once it has stopped it may truly reverse, but by then it has braked, and been judged.
+  const double evidence = found ? Evidence(found->first, found->second) : 0;
+  if (evidence >= kSureOdds) Retire();
+  denied_ = evidence <= -kSureOdds;
+  return denied_;
+}
+
+std::optional<std::pair<MotionStarter::Travel, Time>> MotionStarter::FindTravel() const {
   // The shortest run that serves has the least manoeuvring in it.
   const Measurement& last = fixes_.rbegin()->second;
   for (const auto& [since, first] : std::views::reverse(fixes_)) {
     if (ToSeconds(last.time - since) < options_.min_span_s) continue;
     std::optional<Travel> travel = TravelFromVelocities(first, last);
     if (!travel) travel = TravelFromPositions(first, last);
-    if (travel && travel->speed_mps >= options_.min_speed_mps &&
+    if (travel && travel->speed_mps > 0 &&
         std::abs(travel->acceleration_mps2) <= kMaxAccelerationMps2 &&
         Degrees(travel->course_sigma_rad) <= options_.max_course_sigma_deg) {
-      return StateFrom(*travel, since, last);
+      return std::pair(*travel, since);
     }
   }
   return std::nullopt;
+}
+
+double MotionStarter::Evidence(const Travel& travel, Time since) const {
+  const double felt = direction_.Evidence(
+      travel.course_rad + TurnBetween(fixes_.rbegin()->first, samples_.back().time));
+  if (!rolling_ || rolling_->first < since) return felt;
+  // Some wheels report no sign, so only a negative speed is proof.
+  return rolling_->second < 0 ? -3 * kSureOdds : felt + kSureOdds / 2;
+}
+
+std::optional<Heading> MotionStarter::KnownHeading() const {
+  constexpr double kGivenSigmaRad = Radians(12);
+  constexpr double kStaleSigmaRad = Radians(25);
+  const Time now = samples_.back().time;
+  for (const auto& [time, fix] : std::views::reverse(fixes_)) {
+    if (now - time > kMaxFixAge) break;
+    if (fix.heading)
+      return Heading{fix.heading->angle_rad + TurnBetween(time, now), fix.heading->sigma_rad};
+  }
+  const double sigma_rad = std::hypot(
+      kGivenSigmaRad, imu_.gyroscope_bias_sigma_radps * ToSeconds(now - given_at_.value_or(now)));
+  if (!given_heading_rad_ || sigma_rad > kStaleSigmaRad) return std::nullopt;
+  return Heading{*given_heading_rad_ + direction_.turn_rad(), sigma_rad};
+}
+
+std::optional<MotionStarter::Start> MotionStarter::Offer() {
+  // Few vehicles reverse this far.
+  constexpr double kLongestReverseM = 25;
+  waiting_for_ = kWaitingForMotion;
+  const Measurement& last = fixes_.rbegin()->second;
+  const Geodetic& place = AntennaOf(last).position;
+  const std::optional<Heading> known = KnownHeading();
+  const auto found = FindTravel();
+  if (!found || !set_off_) set_off_ = place;
+  if (!found) {
+    const auto& [since, first] = *fixes_.begin();
+    const double span_s = ToSeconds(last.time - since);
+    if (!known || span_s < options_.min_span_s) return std::nullopt;
+    // It stands, or moves too little for a course.
+    const double speed_sigma_mps =
+        (GroundLength(Chord(first, last)) + 2 * AntennaOf(last).HorizontalSigmaM()) / span_s;
+    return Start{StateFrom({.speed_sigma_mps = speed_sigma_mps}, since, *known)};
+  }
+
+  const auto& [travel, since] = *found;
+  const double course_rad = travel.course_rad + TurnBetween(last.time, samples_.back().time);
+  double evidence = Evidence(travel, since);
+  if (known) evidence += 2 * kSureOdds * std::cos(known->angle_rad - course_rad);
+  const double habit = kSureOdds * (std::pow(travel.speed_mps / options_.min_speed_mps, 2) +
+                                    EnuOffset(*set_off_, place).norm() / kLongestReverseM);
+  const bool reverses = evidence <= -kSureOdds;
+  waiting_for_ = kWaitingForDirection;
+  if (!reverses && (evidence + habit < kSureOdds || evidence < -kSureOdds / 3)) return std::nullopt;
+  const Heading heading{reverses ? course_rad + Radians(180) : course_rad,
+                        std::hypot(travel.course_sigma_rad, Radians(options_.mounting_sigma_deg),
+                                   imu_.gyroscope_bias_sigma_radps * ToSeconds(last.time - since))};
+  return Start{.state = StateFrom(travel, since,
+                                  known && known->sigma_rad < heading.sigma_rad ? *known : heading),
+               .is_under_way = travel.speed_mps >= options_.min_speed_mps / 2,
+               .is_assumed = std::abs(evidence) < kSureOdds};
 }
 
 double MotionStarter::TurnBetween(Time first, Time last) const {
@@ -169,8 +266,9 @@ std::optional<MotionStarter::Travel> MotionStarter::TravelFromPositions(
   if (std::min(early_mps, late_mps) <= kMinSpeedRatio * std::max(early_mps, late_mps)) {
     return std::nullopt;
   }
-  const double sigma_m = std::max(
-      {HorizontalSigmaOfFix(first), HorizontalSigmaOfFix(middle), HorizontalSigmaOfFix(last)});
+  const double sigma_m =
+      std::max({AntennaOf(first).HorizontalSigmaM(), AntennaOf(middle).HorizontalSigmaM(),
+                AntennaOf(last).HorizontalSigmaM()});
 
   // On an arc, a chord has the course of the moment halfway along it.
   const auto course_at_last = [&](const Vector3d& chord_m, Time from, Time to) {
@@ -200,11 +298,14 @@ std::optional<MotionStarter::Travel> MotionStarter::TravelFromPositions(
 }
 
 ins::FilterState MotionStarter::StateFrom(const Travel& travel, Time since,
-                                          const Measurement& fix) const {
+                                          const Heading& heading) const {
+  const Measurement& fix = fixes_.rbegin()->second;
   const Time now = samples_.back().time;
   const double age_s = ToSeconds(now - fix.time);
   const double span_s = ToSeconds(fix.time - since);
-  const double forwards = last_reversing_ && *last_reversing_ >= since ? -1 : 1;
+  const double turn_rad = TurnBetween(fix.time, now);
+  const double course_rad = travel.course_rad + turn_rad;
+  const double forwards = std::cos(heading.angle_rad - course_rad) < 0 ? -1 : 1;
 
   // What is left of the specific force without the vehicle's acceleration points up.
   Vector3d up = Vector3d::Zero();
@@ -216,12 +317,10 @@ ins::FilterState MotionStarter::StateFrom(const Travel& travel, Time since,
                                      travel.acceleration_mps2, 0);
     up += sample.specific_force_mps2 - forwards * acceleration_mps2;
   }
-  const double turn_rad = TurnBetween(fix.time, now);
-  const double course_rad = travel.course_rad + turn_rad;
   const Eigen::Quaterniond q_enu_body =
       FromAttitude({.roll_rad = std::atan2(-up.x(), up.z()),
                     .pitch_rad = std::atan2(up.y(), std::hypot(up.x(), up.z())),
-                    .heading_rad = forwards > 0 ? course_rad : course_rad + Radians(180)});
+                    .heading_rad = heading.angle_rad});
 
   const ins::AntennaMeasurement& antenna = AntennaOf(fix);
   const double speed_mps = travel.speed_mps + travel.acceleration_mps2 * age_s;
@@ -231,9 +330,7 @@ ins::FilterState MotionStarter::StateFrom(const Travel& travel, Time since,
       Displace(antenna.position, since_fix_m - q_enu_body * antenna.lever_arm_m);
 
   const double lever_arm_m = antenna.lever_arm_m.norm();
-  const double heading_sigma_rad =
-      std::hypot(travel.course_sigma_rad, Radians(options_.mounting_sigma_deg),
-                 imu_.gyroscope_bias_sigma_radps * span_s);
+  const double heading_sigma_rad = heading.sigma_rad;
   const double tilt_sigma_rad =
       std::hypot(kSwaySigmaRad,
                  std::hypot(travel.acceleration_sigma_mps2, imu_.accelerometer_bias_sigma_mps2) /

@@ -2,11 +2,10 @@
 
 #include <vector>
 
+#include "core/geo/lidar_limit.h"
 #include "wayfix/v1/rig.pb.h"
 
 namespace wayfix {
-
-constexpr int kMaxLidars = 6;
 
 /// All of the rig's LiDARs in one form, in the order that `Sweep.lidar` counts.
 std::vector<v1::Lidar> LidarsOf(const v1::Rig& rig);

@@ -43,7 +43,8 @@ Observation WithoutBlindDirections(Observation observation, const FilterState& s
   // Two thin ellipses that cross at a small angle would pin the position along them, though the
   // angle is only noise. So the measured direction is turned, within the tolerance, to the one
   // whose error is uncorrelated with the state's error along the corridor.
-  const Eigen::Matrix2d prior_m2 = state.covariance.block<2, 2>(kPosition, kPosition);
+  const Eigen::Matrix2d prior_m2 = observation.jacobian.topRows<2>().lazyProduct(
+      TimesTransposed(state.covariance, observation.jacobian).leftCols<2>());
   const double lean = across.dot(prior_m2 * along) / along.dot(prior_m2 * along);
   const double max_lean = std::tan(axis_tolerance_rad);
   const Eigen::Vector2d measured =

@@ -40,10 +40,4 @@ void DriftEarthOffset(double sigma_m, double driven_m, Held held, FilterState& s
   DoubtEarthOffset((1 - kept * kept) * sigma_m * sigma_m, held, state);
 }
 
-ErrorMatrix OnEarth(ErrorMatrix covariance) {
-  covariance.middleRows<3>(kPosition) += covariance.middleRows<3>(kEarthOffset);
-  covariance.middleCols<3>(kPosition) += covariance.middleCols<3>(kEarthOffset);
-  return covariance;
-}
-
 }  // namespace wayfix::ins

@@ -19,7 +19,4 @@ void ForgetEarthOffset(FilterState& state);
 /// A Gauss-Markov step over the way driven. `sigma_m` is the map's doubt of its tie there.
 void DriftEarthOffset(double sigma_m, double driven_m, Held held, FilterState& state);
 
-/// Of the place on the earth, in the position's rows and columns. It takes TotalCovariance().
-ErrorMatrix OnEarth(ErrorMatrix covariance);
-
 }  // namespace wayfix::ins

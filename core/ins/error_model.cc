@@ -52,6 +52,9 @@ NavState Correct(const NavState& estimate, const ErrorVector& error) {
   state.vehicle.axle_offset_m += error[kAxleOffset];
   state.vehicle.wheel_scale += error[kWheelScale];
   state.earth_offset_enu_m += part(kEarthOffset);
+  state.anchor = {Displace(estimate.anchor.position, part(kAnchor)),
+                  (Exp(part(kAnchor + 3)) * estimate.anchor.q_enu_body).normalized()};
+  state.rig += error.tail<kRigStates>();
   return state;
 }
 

@@ -17,15 +17,7 @@ using Gain = Eigen::Matrix<double, kErrorStates, kMaxObservationRows>;
 /// A longer stretch is crossed in steps, so that the linearization follows the attitude.
 constexpr Duration kMaxStep = std::chrono::milliseconds(125);
 
-/// map * covariance * map', exactly symmetric.
-ErrorMatrix Congruence(const ErrorMatrix& map, const ErrorMatrix& covariance) {
-  const ErrorMatrix transposed = map.transpose();
-  const ErrorMatrix half = map.lazyProduct(covariance);
-  const ErrorMatrix whole = half.lazyProduct(transposed);
-  return (whole + whole.transpose()) / 2;
-}
-
-/// The same for a transition, at a sixth of the cost.
+/// transition * covariance * transition', exactly symmetric.
 void Propagate(const MotionTransition& transition, ErrorMatrix& covariance) {
   using Columns = Eigen::Matrix<double, kErrorStates, kMotionStates>;
   using Corner = Eigen::Matrix<double, kMotionStates, kMotionStates>;
@@ -58,9 +50,8 @@ struct Innovation {
 };
 
 Innovation Innovate(const FilterState& state, const Observation& observation) {
-  const Gain jacobian_transposed = observation.jacobian.transpose();
   Innovation innovation;
-  innovation.cross_covariance = state.covariance.lazyProduct(jacobian_transposed);
+  innovation.cross_covariance = TimesTransposed(state.covariance, observation.jacobian);
   innovation.covariance = observation.jacobian.lazyProduct(innovation.cross_covariance);
   innovation.covariance += observation.noise;
   innovation.persistent = observation.jacobian.lazyProduct(state.sensitivity);
@@ -68,8 +59,44 @@ Innovation Innovate(const FilterState& state, const Observation& observation) {
   return innovation;
 }
 
-/// a * b', for the matrices with a row for each error state.
-ErrorMatrix Outer(const Gain& a, const Gain& b) { return a.lazyProduct(b.transpose()); }
+/// What would be left of P H' if the rig were known.
+Gain GivenRig(const ErrorMatrix& covariance, const Gain& cross_covariance) {
+  const Eigen::LDLT<Eigen::MatrixXd> rig(covariance.bottomRightCorner<kRigStates, kRigStates>());
+  const Eigen::MatrixXd weights = rig.solve(cross_covariance.bottomRows<kRigStates>());
+  return cross_covariance - covariance.rightCols<kRigStates>().lazyProduct(weights);
+}
+
+Gain GainOf(const FilterState& state, const Observation& observation,
+            const Innovation& innovation) {
+  Gain cross_covariance = innovation.cross_covariance;
+  Square covariance = innovation.covariance;
+  if (observation.scope == Scope::kAllButRig) {
+    cross_covariance = GivenRig(state.covariance, cross_covariance);
+    cross_covariance.bottomRows<kRigStates>().setZero();
+    covariance = observation.jacobian.lazyProduct(cross_covariance) + observation.noise;
+  } else if (observation.scope == Scope::kVehicle) {
+    cross_covariance.topRows<kInertialStates>().setZero();
+    cross_covariance.bottomRows<kErrorStates - kEarthOffset>().setZero();
+  }
+  const Square information = Eigen::LDLT<Square>(covariance).solve(Square::Identity());
+  return cross_covariance.lazyProduct(information);
+}
+
+/// An antenna further ahead looks just like a body further back, and a late clock likewise. A
+/// correction of the attitude or the velocity would pass for the turn or the braking that tells
+/// them apart. So what could not be seen before it is carried over to what cannot be seen after.
+void KeepRigUnseen(const NavState& before, FilterState& state) {
+  const Eigen::Vector3d gained_mps = state.nav.velocity_enu_mps - before.velocity_enu_mps;
+  Eigen::Matrix<double, 3, kErrorStates> gains = Eigen::Matrix<double, 3, kErrorStates>::Zero();
+  gains.col(kImuClock) = gained_mps;
+  if (state.rests_on_lidar) {
+    gains.col(LidarClock(0)) = -gained_mps;
+  } else {
+    gains.middleCols<3>(kAntenna) =
+        before.pose.q_enu_body.toRotationMatrix() - state.nav.pose.q_enu_body.toRotationMatrix();
+  }
+  AddToErrors(kPosition, gains, state);
+}
 
 }  // namespace
 
@@ -109,24 +136,46 @@ double NormalizedInnovation(const FilterState& state, const Observation& observa
 void Update(const Observation& observation, int rows, FilterState& state) {
   const Observation used = FirstRows(observation, rows);
   const Innovation innovation = Innovate(state, used);
-  const Eigen::LDLT<Square> factors(innovation.covariance);
-  Gain gain = Gain::Zero();
-  for (int i = observation.first_corrected_state; i < kErrorStates; ++i) {
-    const Observation::Vector cross = innovation.cross_covariance.row(i).transpose();
-    const Observation::Vector weights = factors.solve(cross);
-    gain.row(i) = weights.transpose();
-  }
-
-  // Joseph's form holds for any gain, and stays positive definite under rounding.
-  const ErrorMatrix kept = ErrorMatrix::Identity() - Outer(gain, used.jacobian.transpose());
-  state.covariance = Congruence(kept, state.covariance) + Outer(gain.lazyProduct(used.noise), gain);
+  const Gain gain = GainOf(state, used, innovation);
+  // Joseph's form, multiplied out. It holds for any gain.
+  const Gain half = innovation.cross_covariance - gain.lazyProduct(innovation.covariance) / 2;
+  const ErrorMatrix learnt = gain.lazyProduct(half.transpose());
+  state.covariance -= learnt + learnt.transpose();
   const Sensitivity taken_in = gain.lazyProduct(innovation.persistent);
   state.sensitivity -= taken_in;
-  state.nav = Correct(state.nav, gain.lazyProduct(used.residual));
+  const NavState before = state.nav;
+  state.nav = Correct(before, gain.lazyProduct(used.residual));
+  KeepRigUnseen(before, state);
+}
+
+void Forget(int index, double sigma, FilterState& state) {
+  state.covariance.row(index).setZero();
+  state.covariance.col(index).setZero();
+  state.covariance(index, index) = sigma * sigma;
+  state.sensitivity.row(index).setZero();
+}
+
+void AddToErrors(int first, const Eigen::Matrix<double, 3, kErrorStates>& gains,
+                 FilterState& state) {
+  const Eigen::Matrix<double, kErrorStates, 3> cross = TimesTransposed(state.covariance, gains);
+  const Eigen::Matrix3d own = gains.lazyProduct(cross);
+  state.covariance.middleCols<3>(first) += cross;
+  state.covariance.middleRows<3>(first) += cross.transpose();
+  const Eigen::Matrix3d corner = state.covariance.block<3, 3>(first, first) + own;
+  state.covariance.block<3, 3>(first, first) = (corner + corner.transpose()) / 2;
+  state.sensitivity.middleRows<3>(first) += gains.lazyProduct(state.sensitivity).eval();
 }
 
 ErrorMatrix TotalCovariance(const FilterState& state) {
-  return state.covariance + Outer(state.sensitivity, state.sensitivity);
+  return state.covariance + state.sensitivity.lazyProduct(state.sensitivity.transpose());
+}
+
+double SigmaGivenRig(const FilterState& state, const Observation& observation) {
+  const Innovation innovation = Innovate(state, {.jacobian = observation.jacobian});
+  const Square covariance =
+      observation.jacobian.lazyProduct(GivenRig(state.covariance, innovation.cross_covariance)) +
+      innovation.persistent.lazyProduct(innovation.persistent.transpose());
+  return WorstSigma(covariance(0, 0), covariance(1, 1), covariance(0, 1));
 }
 
 Square PredictionCovariance(const FilterState& state, const Observation& observation) {

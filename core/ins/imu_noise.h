@@ -30,6 +30,15 @@ constexpr ImuNoise kConsumerImu{.accelerometer_noise_density = 2e-2,
                                 .accelerometer_bias_sigma_mps2 = 0.2,
                                 .gyroscope_bias_sigma_radps = 1e-2};
 
+/// Stands in for an IMU that a rig lacks. It always reads as if at rest, so that its "biases" are
+/// the vehicle's acceleration and turn, and wander as those do.
+constexpr ImuNoise kAbsentImu{.accelerometer_noise_density = 0.2,
+                              .gyroscope_noise_density = 0.015,
+                              .accelerometer_bias_walk = 1.5,
+                              .gyroscope_bias_walk = 0.15,
+                              .accelerometer_bias_sigma_mps2 = 1.5,
+                              .gyroscope_bias_sigma_radps = 0.2};
+
 /// How fast each error's variance grows, per second, between samples `interval_s` apart: the
 /// diagonal of the paper's G Q G'. It is the sensor's noise, plus the motion that the samples miss.
 ErrorVector ProcessNoiseDensity(const ImuNoise& imu, const SamplingOptions& sampling,

@@ -12,13 +12,6 @@ namespace {
 /// margin.
 constexpr double kSureSpeedSigmas = 2;
 
-void Forget(int index, double sigma, FilterState& state) {
-  state.covariance.row(index).setZero();
-  state.covariance.col(index).setZero();
-  state.covariance(index, index) = sigma * sigma;
-  state.sensitivity.row(index).setZero();
-}
-
 void ForgetMounting(const VehicleOptions& options, FilterState& state) {
   Forget(kMountingPitch, Radians(options.mounting_sigma_deg), state);
   Forget(kMountingYaw, Radians(options.mounting_sigma_deg), state);
@@ -126,7 +119,7 @@ void VehicleAid::HoldOnCourse(const VehicleModel& model, const ImuSample& readin
                          std::hypot(options.sideways_sigma_mps, wander_mps, slip_mps),
                          std::hypot(options.vertical_sigma_mps, wander_mps)};
   Observation observation = Observe(state.nav, no_slide);
-  if (calibrate_only) observation.first_corrected_state = kInertialStates;
+  if (calibrate_only) observation.scope = Scope::kVehicle;
   const GateResult result = UpdateIfLikely(model.gate, observation, state);
   if (IsRefusedForLong(options, result, state.nav.time, sliding_since_)) {
     ForgetMounting(options, state);

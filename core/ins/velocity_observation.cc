@@ -57,11 +57,13 @@ Observation Observe(const NavState& state, const AntennaVelocity& measurement) {
   const Eigen::Matrix3d enu_from_body = state.pose.q_enu_body.toRotationMatrix();
   const Eigen::Vector3d rate_radps =
       measurement.reading.angular_rate_radps - state.gyroscope_bias_radps;
-  const Eigen::Vector3d swing_mps = enu_from_body * rate_radps.cross(measurement.lever_arm_m);
+  const Eigen::Vector3d arm_m = measurement.lever_arm_m + state.RigVector(kAntenna);
+  const Eigen::Vector3d swing_mps = enu_from_body * rate_radps.cross(arm_m);
   Prediction antenna{state.velocity_enu_mps + swing_mps};
   antenna.SetBlock(kVelocity, Eigen::Matrix3d::Identity());
   antenna.SetBlock(kAttitude, -Skew(swing_mps));
-  antenna.SetBlock(kGyroscopeBias, enu_from_body * Skew(measurement.lever_arm_m));
+  antenna.SetBlock(kGyroscopeBias, enu_from_body * Skew(arm_m));
+  antenna.SetBlock(kAntenna, enu_from_body * Skew(rate_radps));
 
   Observation observation;
   for (int axis = 0; axis < 3; ++axis) {

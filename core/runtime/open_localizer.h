@@ -25,6 +25,7 @@ struct LocalizerSetup {
   std::optional<InitialState> initial;
   /// Whether a fault of the map is only noted in map_faults(), as a vehicle needs, or is thrown.
   bool outlasts_map_faults = false;
+  bool calibrates = false;  ///< See RigUse.
   /// Gives what is to stand between the localizer and its matcher. That must outlive the localizer.
   std::function<SweepMatcher&(Matcher&)> interpose;
 };

@@ -11,12 +11,14 @@
 #include "core/geo/convert.h"
 #include "core/log/configuration.h"
 #include "core/log/log_reader.h"
+#include "core/log/rig_file.h"
 #include "core/runtime/open_localizer.h"
 #include "core/runtime/replay.h"
 #include "tools/wayfix/check_before_run.h"
 #include "tools/wayfix/open_log.h"
 #include "tools/wayfix/output/observed_matcher.h"
 #include "tools/wayfix/output/progress.h"
+#include "tools/wayfix/output/rig_output.h"
 #include "tools/wayfix/output/run_writer.h"
 #include "tools/wayfix/output/stopwatch.h"
 
@@ -26,16 +28,22 @@ namespace {
 struct SensorChoice {
   bool lidar = false;
   bool gnss = false;
+  bool imu = false;
   bool has_local_map = false;
 };
 
 SensorChoice ChooseSensors(const LocalizeArguments& arguments, const LogReader& log) {
-  if (log.Count(v1::Frame::kImu) == 0) throw Error("{}: the log has no IMU samples", arguments.log);
+  const bool has_imu = log.Count(v1::Frame::kImu) > 0;
   const bool has_fixes = log.Count(v1::Frame::kGnssFix) + log.Count(v1::Frame::kGnssRaw) > 0;
-  SensorChoice choice{.lidar = !arguments.map.empty(), .gnss = has_fixes};
+  SensorChoice choice{.lidar = !arguments.map.empty(), .gnss = has_fixes, .imu = has_imu};
   if (!arguments.sensors.empty()) {
     choice = {.lidar = std::ranges::count(arguments.sensors, "lidar") > 0,
-              .gnss = std::ranges::count(arguments.sensors, "gnss") > 0};
+              .gnss = std::ranges::count(arguments.sensors, "gnss") > 0,
+              .imu = std::ranges::count(arguments.sensors, "imu") > 0};
+  }
+  if (!has_imu && (choice.imu || !choice.lidar)) {
+    throw Error("{}: the log has no IMU samples; without them a run needs sweeps and --map",
+                arguments.log);
   }
   choice.has_local_map = choice.lidar && Map(arguments.map).grid().is_local();
   if (choice.has_local_map) {
@@ -46,9 +54,8 @@ SensorChoice ChooseSensors(const LocalizeArguments& arguments, const LogReader& 
     throw Error("{}: the log has no GNSS fixes or raw data; leave gnss out of --sensors",
                 arguments.log);
   }
-  if (choice.lidar && (log.sweep_count() == 0 || !log.rig().has_t_body_lidar())) {
-    throw Error("{}: the log has no sweeps, or its rig no LiDAR; leave out lidar and --map",
-                arguments.log);
+  if (choice.lidar && log.sweep_count() == 0) {
+    throw Error("{}: the log has no sweeps; leave out lidar and --map", arguments.log);
   }
   if (choice.lidar && arguments.sweeps.Count(log.sweep_count()) == 0) {
     throw Error("{}: --sweeps takes none of its {} sweeps", arguments.log, log.sweep_count());
@@ -63,7 +70,9 @@ SensorChoice ChooseSensors(const LocalizeArguments& arguments, const LogReader& 
 }
 
 FrameSelection SelectFrames(const SensorChoice& choice, const Slice& sweeps) {
-  FrameSelection selection{.kinds = {v1::Frame::kImu, v1::Frame::kWheelSpeed}, .sweeps = sweeps};
+  FrameSelection selection{.kinds = {v1::Frame::kWheelSpeed, v1::Frame::kPoseHint},
+                           .sweeps = sweeps};
+  if (choice.imu) selection.kinds.insert(v1::Frame::kImu);
   if (choice.lidar) selection.kinds.insert(v1::Frame::kSweep);
   if (choice.gnss) selection.kinds.insert({v1::Frame::kGnssFix, v1::Frame::kGnssRaw});
   return selection;
@@ -85,8 +94,8 @@ std::optional<v1::LiveSetup> SetupToRepeat(const LocalizeArguments& arguments, L
   if (!setup) return std::nullopt;
   const bool is_same_run = arguments.sensors.empty() && arguments.start == "auto" &&
                            arguments.sweeps.Count(log.sweep_count()) == log.sweep_count() &&
-                           arguments.near.empty() && arguments.config.file.empty() &&
-                           arguments.config.assignments.empty() &&
+                           arguments.near.empty() && arguments.rig.empty() &&
+                           arguments.config.file.empty() && arguments.config.assignments.empty() &&
                            arguments.map.empty() == setup->backend().empty();
   if (is_same_run) return setup;
   spdlog::info("localizing afresh; to repeat the live run, give {} and no other option",
@@ -112,7 +121,7 @@ Configuration RecordedConfiguration(const v1::LiveSetup& setup, const std::strin
 void AddFrameToRun(const v1::Frame& frame, uint64_t sweep_number, const LocalizerOutput& output,
                    ObservedMatcher* matcher, RunWriter& run) {
   if (frame.has_sweep() && matcher != nullptr) {
-    run.AddSweep(sweep_number, frame.sweep().time_ns(), output, matcher->TakeWork());
+    run.AddSweep(sweep_number, frame.sweep(), output, matcher->TakeWork());
   }
   if (frame.has_gnss_fix()) run.AddFix(frame.gnss_fix(), output);
   if (output.rtk) run.AddRtk(frame.gnss_raw().time_ns(), output);
@@ -136,7 +145,6 @@ std::string Repeat(LogReader& log, Localizer& localizer, ObservedMatcher* matche
              progress.Update(log.share_read());
              AddFrameToRun(frame, sweep_number, output, matcher, run);
            }});
-  run.AddVerdicts(localizer.Finish());
   skipped = counts.skipped;
   if (counts.different_estimates == 0) {
     spdlog::info("all {} recorded estimates are repeated exactly", counts.same_estimates);
@@ -161,7 +169,6 @@ std::string Replay(LogReader& log, Localizer& localizer, ObservedMatcher* matche
     }
     AddFrameToRun(frame, log.sweep_number(), output, matcher, run);
   }
-  run.AddVerdicts(localizer.Finish());
   return reason;
 }
 
@@ -215,14 +222,21 @@ void Localize(const LocalizeArguments& given) {
   log.Select(selection);
   std::optional<InitialState> initial;
   if (arguments.start == "reference") initial = FirstReferenceState(log);
+  v1::Rig rig = arguments.rig.empty() ? log.rig() : ReadRig(arguments.rig);
+  if (!choice.imu) rig.mutable_imu()->set_grade(v1::ImuModel::ABSENT);
+  if (choice.lidar && !rig.has_t_body_lidar()) {
+    throw Error("{}: the rig has no LiDAR; leave out lidar and --map",
+                arguments.rig.empty() ? arguments.log : arguments.rig);
+  }
+
   RunWriter run(arguments.run, choice.has_local_map);
 
   RunSetup setup{.source = log.header().source(),
-                 .antenna_position_m = FromProto(log.rig().antenna_position_m()),
+                 .antenna_position_m = FromProto(rig.antenna_position_m()),
                  .start = arguments.start,
                  .configuration = FormatConfiguration(configuration)};
   if (choice.lidar) setup.sensors.emplace_back("lidar");
-  setup.sensors.emplace_back("imu");
+  if (choice.imu) setup.sensors.emplace_back("imu");
   if (choice.gnss) setup.sensors.emplace_back("gnss");
 
   std::unique_ptr<ObservedMatcher> observed;
@@ -231,14 +245,14 @@ void Localize(const LocalizeArguments& given) {
     return *observed;
   };
   // The service goes on past a fault of the map, and so must its replay.
-  OpenLocalizer opened(log.rig(), {.configuration = configuration,
-                                   .map = choice.lidar ? arguments.map : "",
-                                   .backend = arguments.backend,
-                                   .tell = PrintNote,
-                                   .hint = ToHint(arguments.near),
-                                   .initial = initial,
-                                   .outlasts_map_faults = live_setup.has_value(),
-                                   .interpose = observe});
+  OpenLocalizer opened(rig, {.configuration = configuration,
+                             .map = choice.lidar ? arguments.map : "",
+                             .backend = arguments.backend,
+                             .tell = PrintNote,
+                             .hint = ToHint(arguments.near),
+                             .initial = initial,
+                             .outlasts_map_faults = live_setup.has_value(),
+                             .interpose = observe});
   Localizer& localizer = opened.localizer();
   const live::MapFaults& faults = opened.map_faults();
   const Matcher* matcher = opened.matcher();
@@ -246,6 +260,8 @@ void Localize(const LocalizeArguments& given) {
   std::map<Sensor, uint64_t> skipped;
   const std::string reason = live_setup ? Repeat(log, localizer, observed.get(), run, skipped)
                                         : Replay(log, localizer, observed.get(), run);
+  setup.rig_findings = localizer.RigFindings();
+  run.AddVerdicts(localizer.Finish());
   setup.replay_s = stopwatch.Seconds();
   if (faults.count > 0) spdlog::warn("{} map faults, the last: {}", faults.count, faults.latest);
   if (run.rows() == 0) {
@@ -264,6 +280,7 @@ void Localize(const LocalizeArguments& given) {
   for (const auto& [sensor, frames] : skipped) counts.frames[sensor][Outcome::kOverflow] += frames;
   run.Commit(setup, counts);
   PrintRunSummary(arguments.run, run, counts);
+  PrintRigFindings(setup.rig_findings);
 }
 
 }  // namespace wayfix::cli

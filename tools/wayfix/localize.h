@@ -13,6 +13,8 @@ struct LocalizeArguments {
   std::string log;
   std::string run;
   std::string map;
+  /// Replaces the log's, unless empty.
+  std::string rig;
   /// Empty means all that the log and the map allow.
   std::vector<std::string> sensors;
   Slice sweeps;

@@ -93,6 +93,7 @@ void Odometry::Advance(const SweepView& sweep, const std::optional<Motion>& give
     rate_radps_ =
         Log(q_before.conjugate() * Eigen::Quaterniond(filter_.pose().linear())) / elapsed_s;
   step.weakness = WeaknessOf(fit, points_m.size());
+  step.blind = fit.blind;
   NoteSlip(fit, elapsed_s, step);
   filter_.Anchor(fit.blind);
 }

@@ -28,6 +28,8 @@ struct OdometryStep {
   Eigen::Matrix3d slip_m2 = Eigen::Matrix3d::Zero();
   double turn_slip_rad2 = 0;
   Weakness weakness = Weakness::kNone;
+  /// Projects onto the directions that this sweep did not show. It is not stored.
+  Eigen::Matrix3d blind = Eigen::Matrix3d::Zero();
 
   template <typename Archive>
   void Serialize(Archive& archive) {

@@ -13,8 +13,10 @@ namespace {
 
 void CheckSensorList(const LocalizeArguments& arguments) {
   if (arguments.sensors.empty()) return;
-  if (std::ranges::count(arguments.sensors, "imu") == 0) {
-    throw CLI::ValidationError("--sensors", "must include imu, which carries the state");
+  if (std::ranges::count(arguments.sensors, "imu") +
+          std::ranges::count(arguments.sensors, "lidar") ==
+      0) {
+    throw CLI::ValidationError("--sensors", "must include imu or lidar, which carry the state");
   }
   if (std::ranges::count(arguments.sensors, "lidar") > 0 && arguments.map.empty()) {
     throw CLI::ValidationError("--sensors", "lidar needs a map; name one with --map");
@@ -32,6 +34,8 @@ void AddLocalize(CLI::App& app) {
       ->delimiter(',')
       ->allow_extra_args(false)
       ->check(CLI::IsMember(Names{"lidar", "imu", "gnss"}));
+  command.add_option("--rig", arguments->rig, "Replaces the log's: a file from `wayfix calibrate`")
+      ->type_name("RIG");
   AddSweepsOption(command, arguments->sweeps);
   command
       .add_option("--start", arguments->start,

@@ -7,10 +7,12 @@
 #include <nlohmann/json.hpp>
 
 #include "core/fusion/health.h"
+#include "core/fusion/rig_findings.h"
 #include "core/geo/convert.h"
 #include "core/geo/pose_text.h"
 #include "tools/eval/run_format.h"
 #include "tools/eval/tum.h"
+#include "tools/wayfix/output/rig_output.h"
 
 namespace wayfix::cli {
 namespace {
@@ -122,7 +124,7 @@ void RunWriter::AddEstimate(const v1::Estimate& estimate) {
   ++rows_by_status_[estimate.status()];
 }
 
-void RunWriter::AddSweep(uint64_t number, int64_t time_ns, const LocalizerOutput& output,
+void RunWriter::AddSweep(uint64_t number, const v1::Sweep& sweep, const LocalizerOutput& output,
                          const MatcherWork& work) {
   if (work.match_ms || work.search_ms) {
     timings_.sweeps.push_back({number, work.match_ms, work.search_ms});
@@ -132,7 +134,8 @@ void RunWriter::AddSweep(uint64_t number, int64_t time_ns, const LocalizerOutput
     if (!beliefs_) beliefs_.emplace(folder_.staging() / eval::kBeliefsFile, kCellSizeM);
     beliefs_->Add(number, work.belief);
   }
-  SweepRow row{number, FromUnixNanoseconds(std::max<int64_t>(time_ns, 0)), output.sweep};
+  SweepRow row{number, FromUnixNanoseconds(std::max<int64_t>(sweep.time_ns(), 0)), output.sweep,
+               std::nullopt, static_cast<int>(sweep.lidar())};
   if (output.dropped) row.verdict = Verdict{Sensor::kLidar, row.time, *output.dropped};
   waiting_sweeps_.push_back(row);
   WriteSettledSweeps();
@@ -158,7 +161,7 @@ void RunWriter::AddVerdicts(const std::vector<Verdict>& verdicts) {
     if (verdict.sensor == Sensor::kGnss && fixes_) fixes_->Settle(verdict);
     if (verdict.sensor != Sensor::kLidar) continue;
     const auto row = std::ranges::find_if(waiting_sweeps_, [&](const SweepRow& waiting) {
-      return !waiting.verdict && waiting.time == verdict.time;
+      return !waiting.verdict && waiting.time == verdict.time && waiting.lidar == verdict.unit;
     });
     if (row != waiting_sweeps_.end()) row->verdict = verdict;
   }
@@ -208,6 +211,8 @@ std::string RunWriter::Summary(const RunSetup& setup, const LocalizerCounts& cou
     json["rows_by_map_status"][Name(status)] = rows;
   json["local_frame"] = is_local_;
   json["why_bounds_differ"] = bounds_.Explain();
+  json["rig"] = FindingsAsJson(setup.rig_findings);
+  json["rig_fault"] = DescribeRigFaults(setup.rig_findings);
   for (const auto& [sensor, outcomes] : counts.frames) {
     for (const auto& [outcome, count] : outcomes)
       json["frames"][Name(sensor)][Name(outcome)] = count;

@@ -29,6 +29,8 @@ struct RunSetup {
   std::string backend;
   std::string configuration;
   double replay_s = 0;
+  /// At the run's end.
+  std::vector<v1::RigFinding> rig_findings;
 };
 
 /// Writes the folder of a run as the results come. It appears only when Commit() succeeds.
@@ -39,7 +41,7 @@ class RunWriter {
 
   /// Leaves out the estimates from before the first pose.
   void AddEstimate(const v1::Estimate& estimate);
-  void AddSweep(uint64_t number, int64_t time_ns, const LocalizerOutput& output,
+  void AddSweep(uint64_t number, const v1::Sweep& sweep, const LocalizerOutput& output,
                 const MatcherWork& work);
   void AddFix(const v1::GnssFix& fix, const LocalizerOutput& output);
   /// `output` has an RTK report.
@@ -59,6 +61,7 @@ class RunWriter {
     Time time;
     std::optional<SweepReport> report;
     std::optional<Verdict> verdict;
+    int lidar = 0;
   };
 
   void WriteSettledSweeps();
