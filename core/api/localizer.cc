@@ -62,6 +62,10 @@ std::map<std::string, uint64_t> Localizer::Counts() const {
   return counts;
 }
 
+std::vector<v1::RigFinding> Localizer::RigFindings() const {
+  return state().localizer().RigFindings();
+}
+
 std::string Localizer::BackendName() const { return state().BackendName(); }
 
 }  // namespace wayfix::api

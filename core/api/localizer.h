@@ -30,7 +30,8 @@ struct Options {
   std::vector<std::string> settings;
   /// Where to search the map at start-up while there is no GNSS. The height is not used.
   std::optional<v1::Geodetic> rough_position;
-  /// The same as x and y in the map's own frame. A local map needs this.
+  /// The same as x and y in the map's own frame. With neither, and no GNSS, the whole map is
+  /// searched.
   std::optional<std::array<double, 2>> rough_xy_m = std::nullopt;
   /// The IMU's height at the start, to a metre or so. It chooses among the levels of a place.
   std::optional<double> rough_height_m = std::nullopt;
@@ -51,8 +52,9 @@ class Localizer {
   ~Localizer();
 
   /// Does the frame's work, a sweep's match included, before it returns. A sound IMU sample gives
-  /// an estimate. A bad frame is counted and dropped. Throws if a sweep needs a tile that is
-  /// missing or damaged; the localizer can go on after that.
+  /// an estimate, and with no IMU any frame that arrives later than the last. An operator's pose is
+  /// a frame too: v1::PoseHint. A bad frame is counted and dropped. Throws if a sweep needs a tile
+  /// that is missing or damaged; the localizer can go on after that.
   std::optional<v1::Estimate> Push(const v1::Frame& frame);
 
   /// Ends the run, so that Counts() takes in the measurements whose fate was still open.
@@ -60,6 +62,9 @@ class Localizer {
 
   /// The frames whose fate is final, by sensor and outcome, such as "lidar.used".
   std::map<std::string, uint64_t> Counts() const;
+
+  /// What the drive has shown of each part of the rig so far. Empty before the start.
+  std::vector<v1::RigFinding> RigFindings() const;
 
   /// "cuda", "cpu" or "reference"; empty with no map. A GPU that fails is left for the CPU.
   std::string BackendName() const;

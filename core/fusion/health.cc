@@ -69,8 +69,8 @@ std::string OrRig(const char* reason, std::bitset<ins::kRigParts> parts) {
                       : fmt::format("{}: the rig may be off in {}", reason, PartsInWords(parts));
 }
 
-Health Judge(const FusionOptions& all_options, const FusedState& state, const Testimony& testimony,
-             const PublishedPose& published, double bound_m) {
+Health HealthOf(const FusionOptions& all_options, const FusedState& state,
+                const Testimony& testimony, const PublishedPose& published, double bound_m) {
   const HealthOptions& options = all_options.health;
   const bool bounded = bound_m <= options.lost_bound_m;  // False for NaN.
   if (!bounded) return {v1::Estimate::LOST, "the position is too uncertain"};
@@ -187,8 +187,8 @@ v1::Estimate MakeEstimate(const FusionOptions& options, const FusedState& state,
   state.WeighRig(state.filter, belief);
   const PublishedPose published = Publish(state, belief);
   const Testimony testimony = HearSensors(options.gate, state);
-  const Health on_map = Judge(options, state, testimony, published, published.map_bound_m);
-  const Health on_earth = Judge(options, state, testimony, published, published.earth_bound_m);
+  const Health on_map = HealthOf(options, state, testimony, published, published.map_bound_m);
+  const Health on_earth = HealthOf(options, state, testimony, published, published.earth_bound_m);
 
   v1::Estimate estimate;
   estimate.set_time_ns(ToUnixNanoseconds(nav.time));

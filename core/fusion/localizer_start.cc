@@ -8,8 +8,8 @@
 #include "core/fusion/localizer.h"
 #include "core/geo/angle.h"
 #include "core/geo/convert.h"
-#include "core/ins/strapdown.h"
 #include "core/geo/rotation.h"
+#include "core/ins/strapdown.h"
 
 namespace wayfix {
 
@@ -22,7 +22,7 @@ void Localizer::SetStartHint(StartHint hint) {
   if (!IsSound(hint)) throw Error("the start's x, y, height or heading is out of range");
   if (hint.xy_m && map_.grid) hint.place = map_.grid->Unproject(*hint.xy_m, 0);
   map_starter_.SetHint(hint);
-  if (hint.heading_rad) starter_.SetHeading(*hint.heading_rad);
+  if (hint.heading_rad) starter_.SetHeading(*hint.heading_rad, hint.place);
 }
 
 Outcome Localizer::TakeHint(const v1::PoseHint& given, LocalizerOutput& output) {

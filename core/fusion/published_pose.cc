@@ -147,7 +147,7 @@ void SetBounds(const ins::RigBelief& belief, const PublishedDependence& dependen
 void WidenHeading(const ins::RigBelief& belief, const PublishedDependence& dependence,
                   PublishedPose& published) {
   constexpr double kLikely = 0.003;
-  constexpr double kReachSigmas = 2.5;
+  constexpr double kReachSigmas = 2.2;
   for (const RigHypothesis& hypothesis : belief.plausible()) {
     const double turn_rad = dependence.gain.row(kHeading) * (hypothesis.mean - belief.blend().mean);
     const double variance = std::pow(turn_rad / kReachSigmas, 2);

@@ -19,50 +19,44 @@ struct PartName {
   /// In that unit: a smaller error is not worth a word, and a wider sigma has shown nothing.
   double harmless;
   double vague;
+  std::string_view manoeuvre;
 };
 
 constexpr int kImuPitchPart = ins::kRigParts;
 constexpr std::array<PartName, ins::kRigParts + 1> kPartNames{{
-    {"imu_clock", "the IMU's clock", "s", 0.005, 0.02},
-    {"antenna", "the antenna's place", "m", 0.1, 0.2},
-    {"antenna_height", "the antenna's height", "m", 0.15, 0.2},
-    {"fix_offset", "the fixes' offset from the map", "m", 0.08, 0.2},
-    {"lidar_clock", "the LiDAR's clock", "s", 0.005, 0.02},
-    {"lidar_tilt", "the LiDAR's tilt", "deg", 0.3, 0.7},
-    {"lidar_yaw", "the LiDAR's yaw", "deg", 0.2, 0.7},
-    {"imu_yaw", "the IMU's yaw on the vehicle", "deg", 1, 1},
-    {"imu_pitch", "the IMU's pitch on the vehicle", "deg", 1, 1},
+    {"imu_clock", "the IMU's clock", "s", 0.005, 0.015, "brake and turn briskly, a few times"},
+    {"antenna", "the antenna's place", "m", 0.1, 0.15,
+     "turn both ways, as in a figure of eight, with RTK fixes"},
+    {"antenna_height", "the antenna's height", "m", 0.15, 0.15,
+     "drive in a map with RTK fixes, or over steep ramps"},
+    {"fix_offset", "the fixes' offset from the map", "m", 0.08, 0.15,
+     "turn both ways in the map, with RTK fixes"},
+    {"lidar_clock", "the LiDAR's clock", "s", 0.005, 0.015,
+     "stop and set off again, with RTK fixes"},
+    {"lidar_tilt", "the LiDAR's tilt", "deg", 0.3, 0.4,
+     "turn through half a circle or more, with an IMU"},
+    {"lidar_yaw", "the LiDAR's yaw", "deg", 0.2, 0.4, "speed up and brake briskly, with an IMU"},
+    {"imu_yaw", "the IMU's yaw on the vehicle", "deg", 1, 0.7,
+     "speed up and brake briskly on a straight road"},
+    {"imu_pitch", "the IMU's pitch on the vehicle", "deg", 1, 0.7,
+     "drive on for a minute, with some turns"},
 }};
 
-/// `errors` and `sigmas` are in radians for an angle. `blame` is the chance that the part is
-/// astray.
+/// `errors` and `variances` are in radians for an angle.
 v1::RigFinding MakeFinding(int part, const std::vector<double>& stated,
                            const Eigen::VectorXd& errors, const Eigen::VectorXd& variances,
                            double blame) {
-  constexpr double kSureSigmas = 3;
-  constexpr double kSureBlame = 0.98;
-  constexpr double kLeastBlame = 0.01;
   const PartName& name = kPartNames[part];
   const double scale = name.unit == "deg" ? Degrees(1) : 1;
   v1::RigFinding finding;
   finding.set_part(std::string(name.part));
   finding.set_unit(std::string(name.unit));
-  bool is_off = false;
-  bool is_seen = true;
   for (int index = 0; index < errors.size(); ++index) {
-    const double error = scale * errors[index];
-    const double sigma = scale * std::sqrt(std::max(variances[index], 0.0));
     finding.add_stated(stated[index]);
-    finding.add_estimate(stated[index] + error);
-    finding.add_sigma(sigma);
-    is_off |= std::abs(error) > std::max(name.harmless, kSureSigmas * sigma);
-    is_seen &= sigma < name.vague;
+    finding.add_estimate(stated[index] + scale * errors[index]);
+    finding.add_sigma(scale * std::sqrt(std::max(variances[index], 0.0)));
   }
-  if (is_off && blame > kLeastBlame) {
-    finding.set_verdict(blame > kSureBlame ? v1::RigFinding::CONTRADICTS : v1::RigFinding::SUSPECT);
-  } else if (is_seen) {
-    finding.set_verdict(v1::RigFinding::AGREES);
-  }
+  Judge(finding, blame);
   return finding;
 }
 
@@ -83,6 +77,11 @@ std::vector<double> StatedValues(int part, const v1::Rig& rig, const v1::Lidar& 
     default:
       return {0, 0};
   }
+}
+
+const PartName& NameOfPart(const v1::RigFinding& finding) {
+  return kPartNames.at(std::ranges::find(kPartNames, finding.part(), &PartName::part) -
+                       kPartNames.begin());
 }
 
 int SizeOfPart(int part) { return ins::kFirstJudged[part + 1] - ins::kFirstJudged[part]; }
@@ -141,10 +140,31 @@ const char* Name(v1::RigFinding::Verdict verdict) {
 }
 
 std::string PartInWords(const v1::RigFinding& finding) {
-  const auto* const name = std::ranges::find(kPartNames, finding.part(), &PartName::part);
-  if (name == kPartNames.end()) return finding.part();
-  if (finding.lidar() == 0) return std::string(name->words);
-  return fmt::format("LiDAR {}{}", finding.lidar() + 1, name->words.substr(name->words.find('\'')));
+  const std::string_view words = NameOfPart(finding).words;
+  if (finding.lidar() == 0) return std::string(words);
+  return fmt::format("LiDAR {}{}", finding.lidar() + 1, words.substr(words.find('\'')));
+}
+
+void Judge(v1::RigFinding& finding, double blame) {
+  constexpr double kSureSigmas = 3;
+  constexpr double kSureBlame = 0.98;
+  constexpr double kLeastBlame = 0.01;
+  finding.set_verdict(IsShown(finding) ? v1::RigFinding::AGREES : v1::RigFinding::UNSEEN);
+  for (int index = 0; index < finding.estimate_size() && blame > kLeastBlame; ++index) {
+    const double error = std::abs(finding.estimate(index) - finding.stated(index));
+    if (error <= std::max(NameOfPart(finding).harmless, kSureSigmas * finding.sigma(index)))
+      continue;
+    finding.set_verdict(blame > kSureBlame ? v1::RigFinding::CONTRADICTS : v1::RigFinding::SUSPECT);
+  }
+}
+
+bool IsShown(const v1::RigFinding& finding) {
+  return std::ranges::all_of(finding.sigma(),
+                             [&](double sigma) { return sigma < NameOfPart(finding).vague; });
+}
+
+std::string_view ManoeuvreToShow(const v1::RigFinding& finding) {
+  return NameOfPart(finding).manoeuvre;
 }
 
 std::string PartsInWords(std::bitset<ins::kRigParts> parts) {

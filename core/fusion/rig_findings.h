@@ -2,6 +2,7 @@
 
 #include <bitset>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "core/fusion/fused_state.h"
@@ -19,6 +20,15 @@ const char* Name(v1::RigFinding::Verdict verdict);
 
 /// Such as "the LiDAR's clock", or "LiDAR 2's clock" for `Sweep.lidar` 1.
 std::string PartInWords(const v1::RigFinding& finding);
+
+/// Sets the verdict. `blame` is the chance that this part is astray, and not another.
+void Judge(v1::RigFinding& finding, double blame);
+
+/// Whether its sigmas are narrow enough to put the estimate in a rig.
+bool IsShown(const v1::RigFinding& finding);
+
+/// What a driver can do to show that part.
+std::string_view ManoeuvreToShow(const v1::RigFinding& finding);
 
 /// Such as "the LiDAR's clock or the antenna's place".
 std::string PartsInWords(std::bitset<ins::kRigParts> parts);

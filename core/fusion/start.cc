@@ -87,7 +87,12 @@ MotionStarter::MotionStarter(const StartOptions& options, const ins::ImuNoise& i
     : options_(options), imu_(imu), waiting_for_(kWaitingForFixes) {}
 
 void MotionStarter::AddFix(const Measurement& fix) {
+  constexpr double kSamePlaceM = 25;
   if (retired_) return;
+  if (const std::optional<Geodetic> given = std::exchange(given_place_, std::nullopt);
+      given && GroundLength(EnuOffset(*given, AntennaOf(fix).position)) > kSamePlaceM) {
+    given_heading_rad_.reset();
+  }
   has_new_fix_ |= fixes_.emplace(fix.time, fix).second;
   if (fixes_.size() > kMaxWaitingMeasurements) fixes_.erase(fixes_.begin());
   direction_.AddFix(fix.time, AntennaOf(fix).position);
@@ -97,7 +102,8 @@ void MotionStarter::AddWheelSpeed(Time time, double speed_mps) {
   if (speed_mps != 0) rolling_ = {time, speed_mps};
 }
 
-void MotionStarter::SetHeading(double heading_rad) {
+void MotionStarter::SetHeading(double heading_rad, const std::optional<Geodetic>& place) {
+  given_place_ = place;
   given_heading_rad_ = heading_rad - direction_.turn_rad();
   given_at_.reset();
 }

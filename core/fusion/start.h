@@ -39,8 +39,9 @@ class MotionStarter {
   /// Its sign tells reversing from driving forwards.
   void AddWheelSpeed(Time time, double speed_mps);
 
-  /// The heading at the next sample, to 30 degrees.
-  void SetHeading(double heading_rad);
+  /// The heading at the next sample, to 30 degrees. It does not count if the fixes are far from
+  /// `place`.
+  void SetHeading(double heading_rad, const std::optional<Geodetic>& place);
 
   struct Start {
     ins::FilterState state;
@@ -111,6 +112,7 @@ class MotionStarter {
   /// The user's, less the body's turn by then, and the time at which that is first known.
   std::optional<double> given_heading_rad_;
   std::optional<Time> given_at_;
+  std::optional<Geodetic> given_place_;
   /// Where the vehicle last had no course.
   std::optional<Geodetic> set_off_;
   std::optional<Time> first_offer_;

@@ -29,7 +29,7 @@ ins::PartPrior AsStated(ins::PartPrior prior, double sigma) {
 StatedRig StateRig(const v1::Rig& rig, const RigUse& use, double mounting_sigma_deg) {
   constexpr double kWidening = 2;
   const auto prior_of = [&](const ins::PartPrior& unstated, double sigma) -> ins::PartPrior {
-    if (use.doubts_all) return {unstated.usual, kWidening * unstated.wide, 1};
+    if (use.doubts_all && sigma == 0) return {unstated.usual, kWidening * unstated.wide, 1};
     return AsStated(unstated, sigma);
   };
   StatedRig stated{.has_imu = rig.imu().grade() != v1::ImuModel::ABSENT,
@@ -40,10 +40,10 @@ StatedRig StateRig(const v1::Rig& rig, const RigUse& use, double mounting_sigma_
   parts[ins::kAntennaPart] = prior_of(kAntennaPrior, sigmas.antenna_horizontal_m());
   parts[ins::kAntennaHeightPart] = prior_of(kAntennaHeightPrior, sigmas.antenna_height_m());
   if (use.map_on_earth) parts[ins::kFixOffsetPart] = kFixOffsetPrior;
+  if (use.doubts_all) parts[ins::kFixOffsetPart].chance_astray = 1;
   // The vehicle's constraints give this one its wide prior.
   const ins::PartPrior imu_yaw{Radians(0.3), Radians(mounting_sigma_deg), use.doubts_all ? 1 : 0.4};
-  parts[ins::kImuYawPart] =
-      use.doubts_all ? imu_yaw : AsStated(imu_yaw, Radians(sigmas.imu_mounting_deg()));
+  parts[ins::kImuYawPart] = AsStated(imu_yaw, Radians(sigmas.imu_mounting_deg()));
   parts[ins::kImuYawPart].wide = imu_yaw.wide;
   stated.prior.stated_imu_yaw_rad = Radians(rig.imu_mounting_yaw_deg());
 

@@ -25,7 +25,7 @@ struct RigUse {
   bool sweeps = false;
   /// The sweeps are matched against a map that the fixes may disagree with.
   bool map_on_earth = false;
-  /// To calibrate: every part is taken to be far off, whatever the rig says of itself.
+  /// To calibrate: every part with no stated sigma is taken to be far off.
   bool doubts_all = false;
 };
 

@@ -24,20 +24,39 @@ void Narrow(int index, double estimate, const PartPrior& prior, Hypothesis& hypo
   hypothesis.covariance -= cross * (cross.transpose() / variance);
 }
 
-/// One Gaussian with the mean and the covariance of those in which all of `astray` are.
-Hypothesis Blend(const std::vector<Hypothesis>& leaves, std::bitset<kRigParts> astray) {
-  constexpr double kNegligible = 1e-6;
-  const auto counts = [&](const Hypothesis& leaf) { return (leaf.astray & astray) == astray; };
-  Hypothesis blend{.weight = 0, .astray = astray};
-  for (const Hypothesis& leaf : leaves) blend.weight += counts(leaf) ? leaf.weight : 0;
-  for (const Hypothesis& leaf : leaves) {
-    if (!counts(leaf) || leaf.weight <= kNegligible * blend.weight) continue;
-    const double share = leaf.weight / blend.weight;
-    blend.mean += share * leaf.mean;
-    blend.covariance += share * (leaf.covariance + leaf.mean * leaf.mean.transpose());
+/// One Gaussian with the mean and the covariance of them all.
+Hypothesis Blend(const std::vector<Hypothesis>& hypotheses) {
+  double sum = 0;
+  for (const Hypothesis& one : hypotheses) sum += one.weight;
+  Hypothesis blend;
+  for (const Hypothesis& one : hypotheses) {
+    blend.mean += one.weight / sum * one.mean;
+    blend.covariance += one.weight / sum * (one.covariance + one.mean * one.mean.transpose());
   }
   blend.covariance -= blend.mean * blend.mean.transpose();
   return blend;
+}
+
+Hypothesis LikeliestWith(int part, const std::vector<Hypothesis>& leaves) {
+  Hypothesis likeliest{.weight = 0};
+  double sum = 0;
+  for (const Hypothesis& leaf : leaves) {
+    if (!leaf.astray[part]) continue;
+    sum += leaf.weight;
+    if (leaf.weight > likeliest.weight) likeliest = leaf;
+  }
+  likeliest.weight = sum;
+  return likeliest;
+}
+
+/// These three each move the fixes against the sweeps. Once one is known to, a second could hide
+/// behind it until the speed changes, and would keep every such run from being good until then. So
+/// two of them at once are taken to be this much rarer than their own chances make it.
+double RarityBeside(std::bitset<kRigParts> astray, int part) {
+  constexpr double kRarity = 0.02;
+  constexpr std::bitset<kRigParts> kAlike(1U << kAntennaPart | 1U << kFixOffsetPart |
+                                          1U << kLidarClockPart);
+  return kAlike[part] && (astray & kAlike).any() ? kRarity : 1;
 }
 
 }  // namespace
@@ -84,8 +103,8 @@ void RigBelief::Weigh(const RigPrior& prior, const FilterState& state) {
   // A state that has diverged has no weights.
   if (plausible_.empty()) plausible_.emplace_back();
   std::iter_swap(plausible_.begin(), std::ranges::max_element(plausible_, {}, &Hypothesis::weight));
-  blend_ = Blend(leaves, 0);
-  for (int part = 0; part < kRigParts; ++part) astray_[part] = Blend(leaves, 1U << part);
+  blend_ = Blend(plausible_);
+  for (int part = 0; part < kRigParts; ++part) astray_[part] = LikeliestWith(part, leaves);
 }
 
 void RigBelief::Branch(int part, Hypothesis hypothesis, std::vector<Hypothesis>& leaves) const {
@@ -95,7 +114,7 @@ void RigBelief::Branch(int part, Hypothesis hypothesis, std::vector<Hypothesis>&
     if (prior.chance_astray > 0) {
       Hypothesis astray = hypothesis;
       astray.astray.set(part);
-      astray.weight += std::log(prior.chance_astray);
+      astray.weight += std::log(prior.chance_astray * RarityBeside(hypothesis.astray, part));
       Branch(part + 1, astray, leaves);
     }
     if (prior.chance_astray == 1) return;

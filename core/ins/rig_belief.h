@@ -77,7 +77,8 @@ class RigBelief {
   /// Those that a bound must heed, the likeliest first.
   const std::vector<Hypothesis>& plausible() const { return plausible_; }
   const Hypothesis& blend() const { return blend_; }
-  /// The blend of those in which a part is astray: what the drive alone says of it.
+  /// The likeliest in which a part is astray, with the weight of all those: what the drive alone
+  /// says of it.
   const Hypothesis& astray(RigPart part) const { return astray_[part]; }
   /// How far the filter puts the judged states from the stated rig.
   const JudgedVector& estimate() const { return estimate_; }

@@ -44,14 +44,9 @@ bool Backlog::IsSweepNext() const {
   return others_.packets.empty() || sweeps_.packets.front().number < others_.packets.front().number;
 }
 
-std::vector<Packet> Backlog::ImuSamplesAfter(uint64_t number) const {
+std::vector<Packet> Backlog::FramesAfter(uint64_t number) const {
   const std::deque<Packet>& packets = others_.packets;
-  std::vector<Packet> samples;
-  for (auto packet = std::ranges::upper_bound(packets, number, {}, &Packet::number);
-       packet != packets.end(); ++packet) {
-    if (packet->kind == v1::Frame::kImu) samples.push_back(*packet);
-  }
-  return samples;
+  return {std::ranges::upper_bound(packets, number, {}, &Packet::number), packets.end()};
 }
 
 std::vector<uint64_t> Backlog::TakeDropped() { return std::exchange(dropped_, {}); }

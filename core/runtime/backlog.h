@@ -38,7 +38,8 @@ class Backlog {
   bool IsSweepNext() const;
   /// How many have ever been pushed.
   uint64_t sweeps_pushed() const { return sweeps_pushed_; }
-  std::vector<Packet> ImuSamplesAfter(uint64_t number) const;
+  /// All but the sweeps.
+  std::vector<Packet> FramesAfter(uint64_t number) const;
 
   const Losses& losses() const { return losses_; }
   /// The numbers of the frames that were dropped since the last call.

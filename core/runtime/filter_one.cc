@@ -2,11 +2,25 @@
 
 #include <algorithm>
 
+#include "core/fusion/frame_input.h"
 #include "core/geo/convert.h"
 
 namespace wayfix::live {
 
-std::optional<v1::Estimate> FilterOne::Take(const v1::Imu& imu) {
+std::optional<v1::Estimate> FilterOne::Take(const v1::Frame& frame) {
+  if (predictor_.has_imu()) return frame.has_imu() ? TakeSample(frame.imu()) : std::nullopt;
+  // Stand-in samples are all alike, so a state that was handed over need not have had them.
+  const std::optional<v1::Imu> stand_in = StandInSample(frame);
+  if (!stand_in) return std::nullopt;
+  const Time time = FromUnixNanoseconds(stand_in->time_ns());
+  const bool is_late = newest_ && time <= *newest_ &&
+                       ToSeconds(*newest_ - time) <= predictor_.options().delay.max_imu_gap_s;
+  if (is_late || predictor_.Advance(*stand_in)) return std::nullopt;
+  newest_ = time;
+  return predictor_.Estimate();
+}
+
+std::optional<v1::Estimate> FilterOne::TakeSample(const v1::Imu& imu) {
   const Time time = FromUnixNanoseconds(imu.time_ns());
   if (const std::optional<Outcome> fault = predictor_.Advance(imu)) {
     if (fault == Outcome::kOutOfOrder && newest_) {

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "core/fusion/predictor.h"
+#include "wayfix/v1/frame.pb.h"
 
 namespace wayfix::live {
 
@@ -20,10 +21,16 @@ class FilterOne {
   /// `predictor` must have seen the same samples as this.
   void Adopt(Predictor predictor) { predictor_ = std::move(predictor); }
 
-  /// Nothing for a sample that is dropped.
-  std::optional<v1::Estimate> Take(const v1::Imu& imu);
+  /// Whether frames of a kind give estimates: IMU samples, or with no IMU all others.
+  bool Answers(v1::Frame::ContentCase kind) const {
+    return predictor_.has_imu() == (kind == v1::Frame::kImu);
+  }
+
+  /// Nothing for a frame that it does not answer, or drops.
+  std::optional<v1::Estimate> Take(const v1::Frame& frame);
 
  private:
+  std::optional<v1::Estimate> TakeSample(const v1::Imu& imu);
   /// How much time before this sample is in doubt.
   Duration DoubtfulStep(Time time);
   void Widen(v1::Estimate& estimate) const;

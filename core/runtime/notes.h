@@ -7,7 +7,7 @@
 
 namespace wayfix::live {
 
-constexpr uint32_t kNotesFormatVersion = 1;
+constexpr uint32_t kNotesFormatVersion = 2;
 
 constexpr std::string_view kSetupTopic = "/live/setup";
 constexpr std::string_view kStepTopic = "/live/step";

@@ -1,4 +1,5 @@
 #include "core/runtime/pipeline.h"
+#include "core/fusion/rig_findings.h"
 
 #include <algorithm>
 #include <utility>
@@ -8,7 +9,8 @@ namespace {
 
 void AdvanceThrough(const std::vector<Packet>& packets, Predictor& predictor) {
   for (const Packet& packet : packets) {
-    if (packet.kind == v1::Frame::kImu) predictor.Advance(Parse(packet).imu());
+    if (packet.kind == v1::Frame::kImu && predictor.has_imu())
+      predictor.Advance(Parse(packet).imu());
   }
 }
 
@@ -45,10 +47,10 @@ void Pipeline::Take(SharedBytes message, const Publish& publish) {
   }
   Packet packet{++frames_, *kind, std::move(message)};
   std::optional<v1::Estimate> estimate;
-  if (kind == v1::Frame::kImu) {
+  if (kind == v1::Frame::kImu) ++imu_samples_;
+  if (filter_one_.Answers(*kind)) {
     TryExchange();
-    ++imu_samples_;
-    estimate = filter_one_.Take(Parse(packet).imu());
+    estimate = filter_one_.Take(Parse(packet));
   }
   if (estimate) {
     publish(*estimate);
@@ -94,6 +96,7 @@ bool Pipeline::TryExchange() {
   if (handover && handover->after_frame > losses_.last_frame) {
     Adopt(*handover);
     step.set_handover_after_frame(handover->after_frame);
+    step.set_handover_ahead_to_frame(handover->ahead_to_frame);
   }
   outbox_.clear();
   if (recorder_ == nullptr) return true;
@@ -108,6 +111,7 @@ void Pipeline::Adopt(Handover& handover) {
   adopted_after_frame_ = handover.after_frame;
   adopted_counts_ = std::move(handover.counts);
   adopted_faults_ = std::move(handover.faults);
+  adopted_rig_ = std::move(handover.rig);
 }
 
 void Pipeline::Describe(v1::Health& health) const {
@@ -125,6 +129,7 @@ void Pipeline::Describe(v1::Health& health) const {
       entry.set_frames(count);
     }
   }
+  if (adopted_rig_) health.MergeFrom(*adopted_rig_);
   health.set_restarts(adopted_counts_.restarts);
   health.set_map_faults(adopted_faults_.count);
   health.set_map_fault(adopted_faults_.latest);
@@ -152,7 +157,9 @@ std::optional<Packet> Pipeline::NextOrHandOver() {
   const size_t waiting = backlog_.size();
   const size_t due_after =
       backlog_.IsSweepNext() ? waiting / 2 : std::max(kFramesBetweenHandovers, waiting);
-  const bool is_due = waiting == 0 || frames_since_handover_ >= due_after;
+  // Until it has caught up with a fork, its state is the older one.
+  const bool is_due =
+      waiting == 0 || (frames_since_handover_ >= due_after && fused_frame_ >= forked_to_frame_);
   const bool hands_over = is_due && frames_since_handover_ > 0;
   if (waiting > 0 && !hands_over) {
     sweeps_pushed_at_pop_ = backlog_.sweeps_pushed();
@@ -160,7 +167,9 @@ std::optional<Packet> Pipeline::NextOrHandOver() {
   }
   lock.unlock();
   if (hands_over) {
-    HandOver();
+    frames_since_handover_ = 0;
+    ReviewRig();
+    HandOver(localizer_, 0);
   } else {
     doorbell_.Wait();
   }
@@ -170,7 +179,11 @@ std::optional<Packet> Pipeline::NextOrHandOver() {
 void Pipeline::Fuse(const Packet& packet) {
   // After so many sweeps in a row a search has had its chance.
   constexpr int kMaxFollowUps = 7;
-  const LocalizerOutput output = localizer_.Push(Parse(packet));
+  const v1::Frame frame = Parse(packet);
+  fusing_ = &frame;
+  const LocalizerOutput output = localizer_.Push(frame);
+  fusing_ = nullptr;
+  fork_.reset();
   fused_frame_ = packet.number;
   ++frames_since_handover_;
   if (packet.kind != v1::Frame::kSweep) return;
@@ -183,13 +196,38 @@ void Pipeline::Fuse(const Packet& packet) {
   if (overloaded && follow_ups_ == 0) backlog_.KeepOnlyNewestSweep();
 }
 
-void Pipeline::HandOver() {
-  frames_since_handover_ = 0;
-  auto handover = std::make_unique<Handover>(
-      Handover{fused_frame_, localizer_.MakePredictor(), localizer_.counts(), faults_});
-  for (uint64_t reached = fused_frame_; !stopping_;) {
+void Pipeline::WorkAhead() {
+  if (fusing_ == nullptr || !localizer_.has_started()) return;
+  std::unique_lock lock(mutex_);
+  const std::vector<Packet> waiting = backlog_.FramesAfter(fork_ ? forked_to_frame_ : fused_frame_);
+  lock.unlock();
+  const auto is_gnss = [](const Packet& packet) {
+    return packet.kind == v1::Frame::kGnssFix || packet.kind == v1::Frame::kGnssRaw;
+  };
+  if (waiting.empty() || (!fork_ && std::ranges::none_of(waiting, is_gnss))) return;
+  if (!fork_) fork_.emplace(localizer_.ForkWithoutSweeps()).Push(*fusing_);
+  for (const Packet& packet : waiting) fork_->Push(Parse(packet));
+  forked_to_frame_ = waiting.back().number;
+  HandOver(*fork_, forked_to_frame_);
+}
+
+void Pipeline::ReviewRig() {
+  constexpr uint64_t kFramesBetweenReviews = 32;
+  if (fused_frame_ < rig_frame_ + kFramesBetweenReviews) return;
+  rig_frame_ = fused_frame_;
+  const std::vector<v1::RigFinding> findings = localizer_.RigFindings();
+  auto rig = std::make_shared<v1::Health>();
+  rig->mutable_rig()->Add(findings.begin(), findings.end());
+  rig->set_rig_fault(DescribeRigFaults(findings));
+  rig_ = std::move(rig);
+}
+
+void Pipeline::HandOver(const Localizer& localizer, uint64_t ahead_to_frame) {
+  auto handover = std::make_unique<Handover>(Handover{
+      fused_frame_, localizer.MakePredictor(), localizer_.counts(), faults_, rig_, ahead_to_frame});
+  for (uint64_t reached = std::max(fused_frame_, ahead_to_frame); !stopping_;) {
     std::unique_lock lock(mutex_);
-    const std::vector<Packet> samples = backlog_.ImuSamplesAfter(reached);
+    const std::vector<Packet> samples = backlog_.FramesAfter(reached);
     if (samples.empty()) {
       handover_.swap(handover);
       return;

@@ -46,6 +46,10 @@ class Pipeline {
   /// Fills in the counts, and the state of the map and the recording.
   void Describe(v1::Health& health) const;
 
+  /// For filter 2's thread, while its matcher searches the map: fuses the frames that wait, but for
+  /// the sweeps, in a fork of the localizer, and hands that state over.
+  void WorkAhead();
+
  private:
   struct Handover {
     /// The last frame that filter 2 had taken. The predictor has also had each later IMU sample
@@ -54,6 +58,10 @@ class Pipeline {
     Predictor predictor;
     LocalizerCounts counts;
     MapFaults faults;
+    /// What Describe() says of the rig.
+    std::shared_ptr<const v1::Health> rig;
+    /// Unless 0, the state is of a fork that had come this far.
+    uint64_t ahead_to_frame = 0;
   };
 
   /// Exchange(), but it leaves filter 2 asleep. Returns whether it got the lock.
@@ -64,7 +72,8 @@ class Pipeline {
   void RunFilterTwo();
   std::optional<Packet> NextOrHandOver();
   void Fuse(const Packet& packet);
-  void HandOver();
+  void HandOver(const Localizer& localizer, uint64_t ahead_to_frame);
+  void ReviewRig();
 
   // The caller's.
   FilterOne filter_one_;
@@ -80,6 +89,7 @@ class Pipeline {
   uint64_t adopted_after_frame_ = 0;
   LocalizerCounts adopted_counts_;
   MapFaults adopted_faults_;
+  std::shared_ptr<const v1::Health> adopted_rig_;
 
   // Shared.
   std::mutex mutex_;
@@ -93,6 +103,12 @@ class Pipeline {
   Localizer& localizer_;
   const MapFaults& faults_;
   uint64_t fused_frame_ = 0;
+  /// The frame that it is working on, and any fork that runs ahead meanwhile.
+  const v1::Frame* fusing_ = nullptr;
+  std::optional<Localizer> fork_;
+  uint64_t forked_to_frame_ = 0;
+  std::shared_ptr<const v1::Health> rig_;
+  uint64_t rig_frame_ = 0;
   size_t frames_since_handover_ = 0;
   uint64_t sweeps_pushed_at_pop_ = 0;
   int follow_ups_ = 0;

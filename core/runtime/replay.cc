@@ -1,12 +1,11 @@
 #include "core/runtime/replay.h"
 
-#include <cmath>
+#include <algorithm>
 #include <deque>
 #include <utility>
 
 #include "core/base/error.h"
 #include "core/base/wire.h"
-#include "core/geo/convert.h"
 #include "core/runtime/filter_one.h"
 #include "core/runtime/notes.h"
 
@@ -18,21 +17,8 @@ Sensor SensorOf(const v1::Frame& frame) {
   if (frame.has_sweep()) return Sensor::kLidar;
   if (frame.has_gnss_fix()) return Sensor::kGnss;
   if (frame.has_gnss_raw()) return Sensor::kGnssRaw;
+  if (frame.has_pose_hint()) return Sensor::kPoseHint;
   return frame.has_wheel_speed() ? Sensor::kWheel : Sensor::kUnknown;
-}
-
-/// The first recordings have no bound in the map. Their filter had fewer states, and so summed in
-/// another order, which changes the last bits.
-bool IsRecordedAs(const v1::Estimate& estimate, std::string_view bytes) {
-  constexpr double kRoundingM = 1e-6;
-  if (estimate.SerializeAsString() == bytes) return true;
-  v1::Estimate recorded;
-  return wire::TryParse(bytes, recorded) && recorded.has_position() &&
-         recorded.map_bound_m() == 0 && recorded.time_ns() == estimate.time_ns() &&
-         recorded.status() == estimate.status() &&
-         std::abs(recorded.horizontal_bound_m() - estimate.horizontal_bound_m()) < kRoundingM &&
-         EnuOffset(FromProto(recorded.position()), FromProto(estimate.position())).norm() <
-             kRoundingM;
 }
 
 class Replayer {
@@ -41,8 +27,7 @@ class Replayer {
       : localizer_(localizer), listener_(listener), filter_one_(localizer.MakePredictor()) {}
 
   void TakeFrame(v1::Frame frame, uint64_t sweep_number) {
-    estimate_.reset();
-    if (frame.has_imu()) estimate_ = filter_one_.Take(frame.imu());
+    estimate_ = filter_one_.Take(frame);
     if (estimate_) listener_.estimate(*estimate_);
     waiting_.push_back({std::move(frame), sweep_number});
   }
@@ -50,7 +35,7 @@ class Replayer {
   /// Returns whether the note made sense.
   bool TakeNote(std::string_view topic, std::string_view bytes) {
     if (topic == kEstimateTopic) {
-      const bool same = estimate_ && IsRecordedAs(*estimate_, bytes);
+      const bool same = estimate_ && estimate_->SerializeAsString() == bytes;
       ++(same ? counts_.same_estimates : counts_.different_estimates);
     }
     if (topic != kStepTopic) return true;
@@ -62,8 +47,17 @@ class Replayer {
       Skip(waiting_[number - fused_ - 1]);
     }
     if (step.handover_after_frame() == 0) return true;
-    if (!IsWaiting(step.handover_after_frame())) return false;
-    HandOver(step.handover_after_frame());
+    const uint64_t after_frame = step.handover_after_frame();
+    const uint64_t ahead_to_frame = step.handover_ahead_to_frame();
+    if (after_frame != fused_ && !IsWaiting(after_frame)) return false;
+    while (fused_ < after_frame) FuseNext();
+    if (ahead_to_frame == 0) {
+      HandOver(localizer_, fused_);
+      return true;
+    }
+    if (!IsWaiting(ahead_to_frame) || (fork_ && ahead_to_frame < forked_to_frame_)) return false;
+    WorkAhead(ahead_to_frame);
+    HandOver(*fork_, ahead_to_frame);
     return true;
   }
 
@@ -101,13 +95,28 @@ class Replayer {
                                  : localizer_.Push(next.frame));
     waiting_.pop_front();
     ++fused_;
+    fork_.reset();
   }
 
-  void HandOver(uint64_t after_frame) {
-    while (fused_ < after_frame) FuseNext();
-    Predictor predictor = localizer_.MakePredictor();
-    for (const Waiting& later : waiting_) {
-      if (later.frame.has_imu()) predictor.Advance(later.frame.imu());
+  /// As Pipeline::WorkAhead(). The sweep that filter 2 was at is the first that it did not skip.
+  void WorkAhead(uint64_t to_frame) {
+    if (!fork_) {
+      fork_.emplace(localizer_.ForkWithoutSweeps());
+      const auto sweep = std::ranges::find(waiting_, false, &Waiting::skipped);
+      if (sweep != waiting_.end()) fork_->Push(sweep->frame);
+      forked_to_frame_ = fused_;
+    }
+    for (; forked_to_frame_ < to_frame; ++forked_to_frame_) {
+      const v1::Frame& frame = waiting_[forked_to_frame_ - fused_].frame;
+      if (!frame.has_sweep()) fork_->Push(frame);
+    }
+  }
+
+  void HandOver(const Localizer& localizer, uint64_t after_frame) {
+    Predictor predictor = localizer.MakePredictor();
+    for (size_t later = after_frame - fused_; later < waiting_.size() && predictor.has_imu();
+         ++later) {
+      if (waiting_[later].frame.has_imu()) predictor.Advance(waiting_[later].frame.imu());
     }
     filter_one_.Adopt(std::move(predictor));
   }
@@ -117,6 +126,8 @@ class Replayer {
   FilterOne filter_one_;
   std::deque<Waiting> waiting_;
   uint64_t fused_ = 0;
+  std::optional<Localizer> fork_;
+  uint64_t forked_to_frame_ = 0;
   std::optional<v1::Estimate> estimate_;  // Of the latest frame.
   ReplayCounts counts_;
 };

@@ -43,6 +43,12 @@ RunSummary ParseSummary(const Json& json) {
   summary.is_local = json.at("local_frame").get<bool>();
   summary.map_statuses = TallyAt(json, "rows_by_map_status");
   summary.why_bounds_differ = json.at("why_bounds_differ").get<std::string>();
+  for (const Json& part : json.value("rig", Json::array())) {
+    summary.rig.push_back({part.at("name").get<std::string>(),
+                           part.at("verdict").get<std::string>(),
+                           part.at("in_words").get<std::string>()});
+  }
+  summary.rig_fault = json.value("rig_fault", "");
   return summary;
 }
 

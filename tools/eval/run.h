@@ -1,6 +1,7 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <array>
 #include <filesystem>
 #include <map>
 #include <optional>
@@ -32,6 +33,9 @@ struct RunSummary {
   bool is_local = false;
   Tally map_statuses;
   std::string why_bounds_differ;
+  /// A part's name, verdict and estimate, for each. Earlier runs of that version have none.
+  std::vector<std::array<std::string, 3>> rig;
+  std::string rig_fault;
 };
 
 struct Run {

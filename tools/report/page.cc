@@ -35,6 +35,8 @@ Json SummaryJson(const Subject& subject) {
   json["statuses"] = TallyJson(statuses);
   json["map_statuses"] = TallyJson(summary.map_statuses);
   json["why_bounds_differ"] = summary.why_bounds_differ;
+  json["rig"] = summary.rig;
+  json["rig_fault"] = summary.rig_fault;
   json["start_unix_s"] = ToSeconds(subject.start().time_since_epoch());
   json["duration_s"] = ToSeconds(subject.end() - subject.start());
   return json;

@@ -79,7 +79,8 @@ class Drive::Parts {
   void Tick() {
     const double now_s = Now();
     // A survey drives the road at leisure, which every other sweep stands for.
-    if (lidar_ && IsDue((options.mapping && !options.unposed ? 2 : 1) * Lidar::kPeriodS)) {
+    const int stride = options.sweep_stride * (options.mapping && !options.unposed ? 2 : 1);
+    if (lidar_ && IsDue(stride * Lidar::kPeriodS)) {
       const double middle_s = now_s + Lidar::kPeriodS / 2 + 0.0013;
       const double delay_s = Lidar::kPeriodS / 2 + delays_.Between(0.01, 0.06);
       lidar_->Scan(middle_s, *Post(middle_s, delay_s, &v1::Frame::mutable_sweep));

@@ -20,6 +20,8 @@ struct DriveOptions {
   double longitude_deg = 10.9;
   /// The mapping pass as most users have it: every sweep, the IMU, and fixes that are good to 2 m.
   bool unposed = false;
+  /// One in so many of the pass's sweeps is made.
+  int sweep_stride = 1;
 };
 
 /// One pass through a scene, as the frames that the vehicle's computer would get. Frames are made

@@ -2,8 +2,8 @@ file(GLOB commands CONFIGURE_DEPENDS *.cc output/*.cc)
 list(FILTER commands EXCLUDE REGEX "/main\\.cc$")
 wayfix_add_module(cli COLD
   SOURCES ${commands}
-  PRIVATE wayfix_apollo wayfix_check wayfix_eval wayfix_foxglove wayfix_import wayfix_mapping
-          wayfix_report wayfix_survey wayfix_zmq nlohmann_json::nlohmann_json
+  PRIVATE wayfix_apollo wayfix_calibrate wayfix_check wayfix_eval wayfix_foxglove wayfix_import
+          wayfix_mapping wayfix_report wayfix_survey wayfix_zmq nlohmann_json::nlohmann_json
   PUBLIC wayfix_geo spdlog::spdlog)
 
 if(WAYFIX_HAVE_SIMULATOR)

@@ -150,7 +150,7 @@ std::string Repeat(LogReader& log, Localizer& localizer, ObservedMatcher* matche
     spdlog::info("all {} recorded estimates are repeated exactly", counts.same_estimates);
   } else {
     spdlog::warn(
-        "{} of {} recorded estimates differ; are the map, the build and the back end the same?",
+        "{} of {} recorded estimates differ; are the map, the release and the back end the same?",
         counts.different_estimates, counts.different_estimates + counts.same_estimates);
   }
   return reason;

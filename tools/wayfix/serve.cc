@@ -7,9 +7,11 @@
 #include <ctime>
 #include <thread>
 
+#include "core/base/output_path.h"
 #include "core/fusion/health.h"
 #include "core/log/configuration.h"
 #include "core/log/rig_file.h"
+#include "core/runtime/last_pose.h"
 #include "core/runtime/open_localizer.h"
 #include "core/runtime/zmq/keys.h"
 #include "core/runtime/zmq/service.h"
@@ -51,16 +53,62 @@ void LogChanges(const v1::Health& before, const v1::Health& now) {
   if (now.status() != before.status() || now.reason() != before.reason()) {
     spdlog::info("{}{}{}", Name(now.status()), now.reason().empty() ? "" : ": ", now.reason());
   }
+  const auto verdicts = [](const v1::Health& health) {
+    std::vector<bool> contradicted;
+    for (const v1::RigFinding& part : health.rig()) {
+      contradicted.push_back(part.verdict() == v1::RigFinding::CONTRADICTS);
+    }
+    return contradicted;
+  };
+  if (verdicts(now) != verdicts(before) && !now.rig_fault().empty())
+    spdlog::warn("{}", now.rig_fault());
   if (now.map_fault() != before.map_fault()) spdlog::warn("going on despite: {}", now.map_fault());
   if (now.recording_fault() != before.recording_fault()) {
     spdlog::warn("the recording has ended: {}", now.recording_fault());
   }
 }
 
+/// The user's word, or else the pose from before the shutdown. The search has to bear either out.
+NearArguments NearOrLastPose(const ServeArguments& arguments, bool is_local) {
+  std::error_code ignored;
+  if (arguments.near.says_where() || !std::filesystem::exists(arguments.last_pose, ignored)) {
+    return arguments.near;
+  }
+  try {
+    const v1::PoseHint hint = live::ReadLastPose(arguments.last_pose);
+    if (hint.has_position() == is_local) throw Error("{}: is of another map", arguments.last_pose);
+    NearArguments near{.xy_m = {hint.xy_m().begin(), hint.xy_m().end()},
+                       .height_m = {hint.height_m().begin(), hint.height_m().end()},
+                       .heading_deg = {hint.heading_deg().begin(), hint.heading_deg().end()}};
+    if (!is_local)
+      near.place_deg = {hint.position().latitude_deg(), hint.position().longitude_deg()};
+    spdlog::info("searching first at the pose in {}", arguments.last_pose);
+    return near;
+  } catch (const Error& error) {
+    spdlog::warn("starting with no last pose: {}", error.what());
+    return arguments.near;
+  }
+}
+
+/// Returns false, and says why, if the file cannot be written.
+bool KeepLastPose(const live::Service& service, const std::string& path) {
+  try {
+    if (const auto estimate = service.last_good()) live::WriteLastPose(path, *estimate);
+    return true;
+  } catch (const Error& error) {
+    spdlog::warn("the last pose is no longer kept: {}", error.what());
+    return false;
+  }
+}
+
 /// Messages are written from this thread, since standard error can block.
-void WatchUntilStopped(const live::Service& service) {
+void WatchUntilStopped(const live::Service& service, const std::string& last_pose) {
+  // A vehicle's power is often just cut, so the pose is not left to the end.
+  constexpr uint64_t kStepsBetweenSaves = 10;
   v1::Health before;
-  while (!WasInterrupted() && !service.has_ended()) {
+  bool keeps_pose = !last_pose.empty();
+  for (uint64_t step = 1; !WasInterrupted() && !service.has_ended(); ++step) {
+    if (keeps_pose && step % kStepsBetweenSaves == 0) keeps_pose = KeepLastPose(service, last_pose);
     std::this_thread::sleep_for(std::chrono::milliseconds(100));
     const v1::Health now = service.health();
     LogChanges(before, now);
@@ -83,6 +131,7 @@ void Serve(const ServeArguments& arguments) {
   static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
 
   const Configuration configuration = LoadConfiguration(arguments.config);
+  if (!arguments.last_pose.empty()) RefuseToOverwrite({arguments.rig}, arguments.last_pose);
   const v1::Rig rig = ReadRig(arguments.rig);
   const live::ServiceOptions options = ServiceOptionsOf(arguments);
   v1::LiveSetup setup;
@@ -91,12 +140,15 @@ void Serve(const ServeArguments& arguments) {
   if (!arguments.map.empty() && !rig.has_t_body_lidar()) {
     throw Error("{}: the rig has no t_body_lidar; leave out --map", arguments.rig);
   }
-  Record(arguments.near, setup);
+  const NearArguments near = arguments.last_pose.empty()
+                                 ? arguments.near
+                                 : NearOrLastPose(arguments, Map(arguments.map).grid().is_local());
+  Record(near, setup);
   OpenLocalizer opened(rig, {.configuration = configuration,
                              .map = arguments.map,
                              .backend = arguments.backend,
                              .tell = PrintNote,
-                             .hint = ToHint(arguments.near),
+                             .hint = ToHint(near),
                              .outlasts_map_faults = true});
   setup.set_backend(opened.BackendName());
 
@@ -115,12 +167,16 @@ void Serve(const ServeArguments& arguments) {
       recorder = std::make_unique<live::Recorder>(error.what());
     }
   }
+  if (Matcher* matcher = opened.matcher()) {
+    matcher->PauseSearchesFor([&pipeline] { pipeline.value().WorkAhead(); });
+  }
   service.Start(pipeline.emplace(opened.localizer(), opened.map_faults(), recorder.get()));
   spdlog::info("taking frames at {}, publishing at {}", options.addresses.frames,
                options.addresses.output);
 
-  WatchUntilStopped(service);
+  WatchUntilStopped(service, arguments.last_pose);
   service.Stop();
+  if (!arguments.last_pose.empty()) KeepLastPose(service, arguments.last_pose);
   if (recorder) recorder->Close();
   PrintServiceSummary(service.health());
   if (recorder && !recorder->fault().empty()) {

@@ -12,6 +12,8 @@ struct ServeArguments {
   std::string rig;
   std::string map;
   NearArguments near;
+  /// Read at the start unless `near` says where, and written while the pose is good.
+  std::string last_pose;
   std::string backend = "auto";
   ConfigSources config;
   /// Empty means the default socket.

@@ -12,8 +12,8 @@
 #include <map>
 #include <thread>
 
+#include "benchmarks/core/fusion/flags.h"
 #include "benchmarks/core/fusion/trial.h"
-#include "core/base/text.h"
 
 namespace wayfix::benchmarks {
 namespace {
@@ -157,30 +157,17 @@ struct Arguments {
   }
 };
 
-Arguments ParseArguments(const std::vector<std::string>& words) {
+Arguments ParseArguments(Flags flags) {
   Arguments arguments;
-  for (auto word = words.begin(); word != words.end(); ++word) {
-    const auto number = [&] {
-      const auto value = ++word == words.end() ? std::nullopt : ParseNumber(*word);
-      if (!value || *value < 0 || *value > 1e9) throw Error("{} needs a number", *(word - 1));
-      return *value;
-    };
-    if (*word == "--seed") {
-      arguments.drive.seed = static_cast<uint64_t>(number());
-    } else if (*word == "--share") {
-      arguments.share = number();
-    } else if (*word == "--beams") {
-      arguments.drive.beams = static_cast<int>(number());
-    } else if (*word == "--jobs") {
-      arguments.jobs = static_cast<unsigned>(number());
-    } else if (*word == "--consumer-imu") {
-      arguments.drive.consumer_imu = true;
-    } else if (*word == "--defaults-only") {
-      arguments.defaults_only = true;
-    } else {
-      arguments.scenes.push_back(sim::MakeScene(*word).name);
-    }
-  }
+  sim::DriveOptions& drive = arguments.drive;
+  drive.seed = static_cast<uint64_t>(flags.Number("--seed", static_cast<double>(drive.seed)));
+  drive.beams = static_cast<int>(flags.Number("--beams", drive.beams));
+  drive.consumer_imu = flags.Switch("--consumer-imu");
+  arguments.share = flags.Number("--share", arguments.share);
+  arguments.jobs = static_cast<unsigned>(flags.Number("--jobs", arguments.jobs));
+  arguments.defaults_only = flags.Switch("--defaults-only");
+  for (const std::string& word : flags.Rest())
+    arguments.scenes.push_back(sim::MakeScene(word).name);
   if (arguments.scenes.empty()) arguments.scenes = sim::SceneNames();
   return arguments;
 }
@@ -243,7 +230,7 @@ void Run(const Arguments& arguments) {
 
 int main(int argc, char** argv) {
   try {
-    wayfix::benchmarks::Run(wayfix::benchmarks::ParseArguments({argv + 1, argv + argc}));
+    wayfix::benchmarks::Run(wayfix::benchmarks::ParseArguments({argc, argv}));
     return 0;
   } catch (const std::exception& error) {
     static_cast<void>(std::fprintf(stderr, "%s\n", error.what()));

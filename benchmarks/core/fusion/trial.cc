@@ -1,63 +1,19 @@
 #include "benchmarks/core/fusion/trial.h"
 
-#include <unistd.h>
-
 #include <algorithm>
 #include <memory>
 
+#include "benchmarks/core/fusion/scene_map.h"
 #include "core/fusion/lidar_input.h"
 #include "core/fusion/localizer.h"
 #include "core/geo/convert.h"
 #include "core/geo/rotation.h"
 #include "core/lidar/matcher.h"
 #include "core/lidar/simd/cpu_backend.h"
-#include "core/mapping/builder.h"
 #include "tools/eval/run_format.h"
 
 namespace wayfix::benchmarks {
 namespace {
-
-Trajectory ReferenceOf(const sim::Drive& drive, int64_t period_ns) {
-  std::vector<TimedPose> poses;
-  for (int64_t time_ns = drive.start_ns(); time_ns <= drive.end_ns(); time_ns += period_ns) {
-    poses.push_back(FromProto(drive.Reference(time_ns)));
-  }
-  return Trajectory(poses);
-}
-
-/// A map of the scene's mapping pass, in a folder that goes away with it.
-class SceneMap {
- public:
-  explicit SceneMap(sim::DriveOptions options) {
-    options.mapping = true;
-    options.beams = 64;
-    sim::Drive drive(options);
-    const Trajectory survey = ReferenceOf(drive, 10'000'000);
-    const LidarRig rig = ToLidarRig(drive.Header().rig()).value();
-    MapWriter writer(folder_);
-    MapBuilder builder(writer);
-
-    for (v1::Frame frame; drive.Next(frame);) {
-      const Time time = FromUnixNanoseconds(frame.sweep().time_ns());
-      builder.Add(ViewOf(frame.sweep()).value(),
-                  survey.MotionAt(time, std::chrono::milliseconds(100)).value(), rig);
-    }
-    builder.Finish();
-  }
-  SceneMap(const SceneMap&) = delete;
-  SceneMap& operator=(const SceneMap&) = delete;
-  ~SceneMap() {
-    std::error_code ignored;
-    std::filesystem::remove_all(folder_, ignored);
-    std::filesystem::remove_all(SumsPathOf(folder_), ignored);
-  }
-
-  std::shared_ptr<const Map> Open() const { return std::make_shared<Map>(folder_); }
-
- private:
-  std::filesystem::path folder_ = std::filesystem::temp_directory_path() /
-                                  fmt::format("wayfix-scene-{}-{}", getpid(), gettid());
-};
 
 eval::TrajectoryRow ToRow(const v1::Estimate& estimate) {
   eval::TrajectoryRow row{FromUnixNanoseconds(estimate.time_ns()),
@@ -150,7 +106,7 @@ class Runner {
 
 std::vector<TrialResult> RunTrial(const sim::DriveOptions& options,
                                   const std::vector<Method>& methods) {
-  const SceneMap map(options);
+  const SceneMap map(options, {.beams = 64});
   sim::Drive drive(options);
   std::vector<std::unique_ptr<Runner>> runners;
   runners.reserve(methods.size());

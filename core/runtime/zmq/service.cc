@@ -75,6 +75,11 @@ v1::Health Service::health() const {
   return health_;
 }
 
+std::optional<v1::Estimate> Service::last_good() const {
+  const std::scoped_lock lock(mutex_);
+  return last_good_;
+}
+
 void Service::Join() {
   stopping_ = true;
   if (thread_.joinable()) thread_.join();
@@ -128,7 +133,9 @@ v1::Health Service::Describe(const Pipeline& pipeline) const {
   const bool is_fresh = health.estimate_age_s() <= options_.imu_timeout_s;
   health.set_status(is_fresh ? estimate.status() : v1::Estimate::LOST);
   health.set_map_status(is_fresh ? estimate.map_status() : v1::Estimate::LOST);
-  health.set_reason(is_fresh ? estimate.reason() : "no usable IMU samples are coming");
+  const char* const silence =
+      health.imu_samples() > 0 ? "no usable IMU samples are coming" : "no usable frames are coming";
+  health.set_reason(is_fresh ? estimate.reason() : silence);
   health.set_latency_p99_s(ToSeconds(latencies_.Percentile(0.99)));
   health.set_latency_max_s(ToSeconds(latencies_.max()));
   return health;
@@ -141,7 +148,9 @@ void Service::Publish(v1::Health health, bool is_last) {
   // A reader must not hold filter 1 up, and can as well see the next one.
   std::unique_lock lock(mutex_, std::try_to_lock);
   if (!lock && is_last) lock.lock();
-  if (lock) health_.Swap(output.mutable_health());
+  if (!lock) return;
+  health_.Swap(output.mutable_health());
+  if (estimate_.estimate().map_status() == v1::Estimate::GOOD) last_good_ = estimate_.estimate();
 }
 
 }  // namespace wayfix::live

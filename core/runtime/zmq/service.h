@@ -49,6 +49,9 @@ class Service {
   bool has_ended() const { return ended_; }
   v1::Health health() const;
 
+  /// The newest estimate that was good in the map when a health was published. For any thread.
+  std::optional<v1::Estimate> last_good() const;
+
  private:
   using Clock = std::chrono::steady_clock;
 
@@ -77,6 +80,7 @@ class Service {
   // Shared.
   mutable std::mutex mutex_;
   v1::Health health_;
+  std::optional<v1::Estimate> last_good_;
   std::atomic<bool> stopping_ = false;
   std::atomic<bool> ended_ = false;
 

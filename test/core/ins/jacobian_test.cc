@@ -20,6 +20,12 @@ ins::NavState Nudge(const ins::NavState& state, int index, double amount) {
 
 /// One entry of the error that takes `estimate` to `truth`.
 double ErrorEntry(const ins::NavState& estimate, const ins::NavState& truth, int index) {
+  if (index >= ins::kRig) return truth.Rig(index) - estimate.Rig(index);
+  if (index >= ins::kAnchor) {
+    const int part = index - ins::kAnchor;
+    return ErrorEntry({.pose = estimate.anchor}, {.pose = truth.anchor},
+                      part < 3 ? ins::kPosition + part : ins::kAttitude + part - 3);
+  }
   if (index >= ins::kEarthOffset)
     return (truth.earth_offset_enu_m - estimate.earth_offset_enu_m)[index - ins::kEarthOffset];
   if (index >= ins::kInertialStates) {
@@ -157,6 +163,21 @@ TEST(Jacobians, AntennaObservationMatchesWithALeverArm) {
   const Geodetic antenna = Displace(state.pose.position, state.pose.q_enu_body * lever_arm_m);
   ExpectJacobianMatches(
       state, ins::AntennaMeasurement{.position = antenna, .lever_arm_m = lever_arm_m}, 3);
+}
+
+TEST(Jacobians, ObservationsMatchOnARigThatIsOff) {
+  ins::NavState state = AwkwardState(40);
+  for (int index = 0; index < ins::kRigStates; ++index) state.rig[index] = 0.004 * std::sin(index);
+  const ins::SweepSource source{2, {0.5, 1.5, 1.2}, {0.1, -0.2, 0.5}, 0.01};
+  const ins::PoseMeasurement sweep{.pose = ins::PoseSeenBy(source, state).pose,
+                                   .has_height = true,
+                                   .has_tilt = true,
+                                   .has_heading = true,
+                                   .source = source};
+  ExpectSlopesMatch(state, sweep, 6, 1e-3, 1e-4);
+  ins::AntennaMeasurement fix{.lever_arm_m = {0.4, -1.5, 1.1}, .shift_s = 0.02};
+  fix.position = Displace(state.pose.position, ins::AntennaOffset(state, fix));
+  ExpectJacobianMatches(state, fix, 3);
 }
 
 TEST(Jacobians, VelocityObservationsMatchInATurnWithALeverArm) {

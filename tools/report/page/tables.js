@@ -2,6 +2,7 @@
 
 const SENSOR_NAMES = new Map([
   ["lidar", "LiDAR"], ["imu", "IMU"], ["gnss", "GNSS"], ["gnss_raw", "Raw GNSS"], ["wheel", "Wheel"],
+  ["odometry", "LiDAR odometry"], ["pose_hint", "Given pose"],
 ]);
 const sensorName = (sensor) => SENSOR_NAMES.get(sensor) ?? sensor;
 
@@ -19,11 +20,12 @@ function showHeading() {
 }
 
 function showNotices() {
-  const { format_version, restarts, why_bounds_differ } = RUN.summary;
+  const { format_version, restarts, why_bounds_differ, rig_fault } = RUN.summary;
   const notices = [
     RUN.score?.circular && "The run's GNSS fixes are the reference itself: the errors are no measure of accuracy.",
     !RUN.score && "There are bounds but no errors, since the report was made without --reference.",
     why_bounds_differ,
+    rig_fault,
     restarts > 0 && `Restarts of the localizer: ${restarts}.`,
     format_version < 2 &&
       "This run is of format version 1. Its posteriors, timings and receiver's fixes are missing, and so are " +
@@ -87,7 +89,7 @@ function timingRows({ matches, searches, replay_s, peak_memory_bytes }) {
 }
 
 function showTables() {
-  const { frames, matches, rtk_qualities, rtk_reasons } = RUN.summary;
+  const { frames, matches, rig, rtk_qualities, rtk_reasons } = RUN.summary;
   showTable("frames-table", "Frames, used and rejected", Object.entries(frames).flatMap(([sensor, outcomes]) =>
     tallyRows(outcomes, (outcome) => key(FATE_COLOURS[fateOf(outcome)], `${sensorName(sensor)}: ${words(outcome)}`))));
   showTable("matcher-table", "Matcher", tallyRows(matches, words), "No sweep reached it.");
@@ -95,5 +97,7 @@ function showTables() {
     ...tallyRows(rtk_qualities, (quality) => key(QUALITY_COLOURS[quality], words(quality))),
     ...tallyRows(rtk_reasons, (reason) => `not fixed: ${words(reason)}`),
   ], "This run has no raw GNSS data.");
+  showTable("rig-table", "The rig, by this drive", rig.map(([name, verdict, estimate]) =>
+    [`${name}: ${verdict}`, estimate]), "This run did not estimate it.");
   showTable("timings-table", "Timings", RUN.timings ? timingRows(RUN.timings) : [], "They are missing from this run's files.");
 }

@@ -35,7 +35,14 @@ void AddServe(CLI::App& app) {
       ->type_name("FILE")
       ->required();
   CLI::Option* map = command.add_option("--map", arguments->map, "The map's folder, for the LiDAR");
-  for (CLI::Option* near : AddNearOptions(command, arguments->near)) near->needs(map);
+  for (CLI::Option* near : AddNearOptions(command, arguments->near)) {
+    if (!near->check_lname("near-heading")) near->needs(map);
+  }
+  command
+      .add_option("--last-pose", arguments->last_pose,
+                  "Keeps the pose, to search there first at the next start")
+      ->type_name("FILE")
+      ->needs(map);
   AddBackendOption(command, arguments->backend);
   AddConfigOptions(command, arguments->config);
   command.add_option("--record", arguments->record, "A new log to write, or a folder for one")

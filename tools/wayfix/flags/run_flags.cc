@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <memory>
 
+#include "tools/wayfix/calibrate.h"
 #include "tools/wayfix/config.h"
 #include "tools/wayfix/eval.h"
 #include "tools/wayfix/flags.h"
@@ -53,6 +54,27 @@ void AddLocalize(CLI::App& app) {
   });
 }
 
+void AddCalibrate(CLI::App& app) {
+  const auto arguments = std::make_shared<CalibrateArguments>();
+  CLI::App& command =
+      *app.add_subcommand("calibrate", "Find a rig's clock offsets, mounting angles and lever arm");
+  command.add_option("LOG", arguments->log, "A drive with turns, stops and starts")->required();
+  command.add_option("-o,--output", arguments->output, "The rig to write")
+      ->type_name("RIG")
+      ->required();
+  command.add_option("--map", arguments->map, "A map's folder; with none, LiDAR odometry serves");
+  command.add_option("--rig", arguments->rig, "The rig to begin with; default: the log's")
+      ->type_name("RIG");
+  command.add_flag("--json", arguments->json, "Print JSON");
+  AddNearOptions(command, arguments->near);
+  AddBackendOption(command, arguments->backend);
+  AddConfigOptions(command, arguments->config);
+  command.callback([arguments] {
+    CheckNear(arguments->near);
+    Calibrate(*arguments);
+  });
+}
+
 void AddEval(CLI::App& app) {
   const auto arguments = std::make_shared<EvalArguments>();
   CLI::App& command = *app.add_subcommand("eval", "Score a run against a log's reference poses");
@@ -91,6 +113,7 @@ void AddConfig(CLI::App& app) {
 
 void AddRunCommands(CLI::App& app) {
   AddLocalize(app);
+  AddCalibrate(app);
   AddEval(app);
   AddReport(app);
   AddConfig(app);

@@ -8,13 +8,17 @@
 
 namespace wayfix::cli {
 
-void PrintRigFindings(const std::vector<v1::RigFinding>& findings) {
-  if (findings.empty()) return;
-  fmt::print("the rig, by this drive:\n");
+void PrintRigTable(const std::vector<v1::RigFinding>& findings) {
   for (const v1::RigFinding& finding : findings) {
     fmt::print("  {:<32}{:<13}{}\n", PartInWords(finding), wayfix::Name(finding.verdict()),
                EstimateInWords(finding));
   }
+}
+
+void PrintRigFindings(const std::vector<v1::RigFinding>& findings) {
+  if (findings.empty()) return;
+  fmt::print("the rig, by this drive:\n");
+  PrintRigTable(findings);
   if (const std::string faults = DescribeRigFaults(findings); !faults.empty()) {
     fmt::print("{}\n", faults);
   }
@@ -35,6 +39,7 @@ nlohmann::ordered_json FindingsAsJson(const std::vector<v1::RigFinding>& finding
     entry["stated"] = values(finding.stated());
     entry["estimate"] = values(finding.estimate());
     entry["sigma"] = values(finding.sigma());
+    entry["in_words"] = EstimateInWords(finding);
   }
   return list;
 }

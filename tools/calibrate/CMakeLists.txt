@@ -1,0 +1,1 @@
+wayfix_add_module(calibrate COLD PUBLIC wayfix_runtime PRIVATE wayfix_check)
