@@ -5,7 +5,9 @@
 
 namespace wayfix {
 
-constexpr uint32_t kLogFormatVersion = 1;
+/// The newest. Only a log with several LiDARs or with clock offsets needs it: programs that know
+/// version 1 alone would misread those.
+constexpr uint32_t kLogFormatVersion = 2;
 
 // Each member of v1::Frame has the topic "/" and its name, beside these two.
 constexpr std::string_view kHeaderTopic = "/header";

@@ -9,6 +9,7 @@
 #include "core/geo/rig.h"
 #include "core/log/log_format.h"
 #include "core/log/reference_reader.h"
+#include "core/log/rig_clocks.h"
 
 namespace wayfix {
 namespace {
@@ -92,9 +93,15 @@ bool LogReader::Next(v1::Frame& frame) {
       selection_.take_note(stored->channel->topic, stored->data);
       continue;
     }
-    const bool is_sweep = member->number() == v1::Frame::kSweep;
-    if (is_sweep && !selection_.sweeps.Contains(sweeps_seen_++, sweep_count())) continue;
+    if (member->number() == v1::Frame::kSweep) {
+      const uint64_t number = sweeps_seen_++;
+      if (number < selection_.first_sweep ||
+          !selection_.sweeps.Contains(number / sweeps_per_round(), round_count())) {
+        continue;
+      }
+    }
     ParseLogMessage(path_, *stored, *v1::Frame::GetReflection()->MutableMessage(&frame, member));
+    if (selection_.on_one_clock) AddClockOffset(rig(), frame);
     return true;
   }
   return false;

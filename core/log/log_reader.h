@@ -18,9 +18,14 @@ namespace wayfix {
 struct FrameSelection {
   /// Empty means every kind.
   std::set<v1::Frame::ContentCase> kinds;
+  /// It counts rounds: see LogReader::round_count().
   Slice sweeps;
   /// If set, Next() gives it each note of the live service that it passes.
   std::function<void(std::string_view topic, std::string_view bytes)> take_note;
+  /// Sweeps of a lower number are left out too.
+  uint64_t first_sweep = 0;
+  /// Adds the rig's clock offsets to the times. A Localizer does that itself.
+  bool on_one_clock = false;
 };
 
 /// Reads a log. Every fault of the file is an Error that names it. Not thread-safe.
@@ -40,6 +45,11 @@ class LogReader {
   uint64_t Count(v1::Frame::ContentCase kind) const;
   uint64_t sweep_count() const { return Count(v1::Frame::kSweep); }
 
+  /// A round is as many sweeps in a row as the rig has LiDARs, so a slice takes from them all.
+  uint64_t sweeps_per_round() const { return 1 + rig().more_lidars_size(); }
+  uint64_t round_count() const {
+    return (sweep_count() + sweeps_per_round() - 1) / sweeps_per_round();
+  }
   bool has_reference() const;
 
   /// Set for a recording that was never finished: how many bytes at its end are left out.

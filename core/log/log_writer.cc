@@ -8,6 +8,7 @@
 #include "core/base/error.h"
 #include "core/geo/rig.h"
 #include "core/log/log_format.h"
+#include "core/log/rig_clocks.h"
 
 namespace wayfix {
 namespace {
@@ -52,7 +53,8 @@ LogWriter::LogWriter(const std::filesystem::path& path, v1::LogHeader header,
                      mcap::Writer::Mode mode)
     : writer_(path, mode), header_(std::move(header)) {
   CheckRig(header_.rig());
-  header_.set_format_version(kLogFormatVersion);
+  const bool is_plain = header_.rig().more_lidars().empty() && !HasClockOffsets(header_.rig());
+  header_.set_format_version(is_plain ? 1 : kLogFormatVersion);
 }
 
 void LogWriter::Write(const v1::Frame& frame) {

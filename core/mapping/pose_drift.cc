@@ -69,8 +69,8 @@ float PoseDrift::MeasureBlock(uint64_t first, uint64_t end) {
   std::vector<TwoPoses> poses;
   size_t misfits = 0;
   Time latest = Time::min();
-  for (; has_sweep_ && sweeps.number() < end; has_sweep_ = sweeps.Next()) {
-    if (sweeps.number() < first || sweeps.time() <= latest) continue;
+  for (; has_sweep_ && sweeps.round() < end; has_sweep_ = sweeps.Next()) {
+    if (sweeps.round() < first || sweeps.lidar() != 0 || sweeps.time() <= latest) continue;
     latest = sweeps.time();
     const OdometryStep step = odometry.Add(sweeps.points(), latest, sweeps.motion());
     poses.push_back({step.pose, sweeps.motion().pose});

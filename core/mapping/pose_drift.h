@@ -18,7 +18,7 @@ class PoseDrift {
   PoseDrift(std::filesystem::path log, const PointOptions& points)
       : log_(std::move(log)), points_(points) {}
 
-  /// The blur that they give a map at a sweep. The sweeps must be asked for in order.
+  /// The blur that they give a map at a round of sweeps, by the first LiDAR. Ask in order.
   float BlurAt(uint64_t sweep);
 
  private:

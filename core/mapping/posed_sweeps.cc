@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "core/base/error.h"
-#include "core/fusion/lidar_input.h"
 #include "core/geo/convert.h"
 
 namespace wayfix {
@@ -15,7 +14,7 @@ LidarRig RigOfSweeps(const LogReader& log, const Slice& slice) {
   if (!rig || log.sweep_count() == 0) {
     throw Error("{}: the log has no sweeps, or its rig no LiDAR", log.path().string());
   }
-  if (slice.Count(log.sweep_count()) == 0) {
+  if (slice.Count(log.round_count()) == 0) {
     throw Error("{}: --sweeps takes none of its {} sweeps", log.path().string(), log.sweep_count());
   }
   return *rig;
@@ -25,9 +24,10 @@ LidarRig RigOfSweeps(const LogReader& log, const Slice& slice) {
 
 PosedSweeps::PosedSweeps(const std::filesystem::path& path, const Slice& slice, Tell warn,
                          const SurveyedPoses* survey)
-    : log_(path, {.kinds = {v1::Frame::kSweep}, .sweeps = slice}),
+    : log_(path, {.kinds = {v1::Frame::kSweep}, .sweeps = slice, .on_one_clock = true}),
       slice_(slice),
       rig_(RigOfSweeps(log_, slice)),
+      viewer_(log_.rig()),
       survey_(survey),
       warn_(std::move(warn)) {
   if (survey_ == nullptr) reference_.emplace(path);
@@ -55,12 +55,19 @@ const Trajectory* PosedSweeps::PosesAround(Time time) {
 
 void PosedSweeps::Thin(uint64_t skipped, uint64_t stride) {
   thinned_ = true;
-  log_.Select({.kinds = {v1::Frame::kSweep}, .sweeps = slice_.Thinned(in_log(), skipped, stride)});
+  log_.Select({.kinds = {v1::Frame::kSweep},
+               .sweeps = slice_.Thinned(in_log(), skipped, stride),
+               .on_one_clock = true});
+}
+
+void PosedSweeps::Skip(uint64_t sweeps) {
+  Thin(sweeps / log_.sweeps_per_round(), 1);
+  for (uint64_t left = sweeps % log_.sweeps_per_round(); left > 0; --left) log_.Next(frame_);
 }
 
 bool PosedSweeps::Next() {
   while (log_.Next(frame_)) {
-    const std::optional<SweepView> points = ViewOf(frame_.sweep());
+    const std::optional<SweepView> points = viewer_.View(frame_.sweep());
     if (!points || !IsValidTime(frame_.sweep().time_ns())) {
       ++malformed_;
       continue;

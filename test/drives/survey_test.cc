@@ -42,6 +42,10 @@ TEST_F(Surveying, ALogOfSweepsAloneBecomesALocalMap) {
   EXPECT_EQ(score.good, score.good_in_map);
   EXPECT_THAT(ContentOf(run / "trajectory.csv"), Not(HasSubstr(",0.0000000")));
   OutputOf({"report", run, "--map", map});
+  later.drift_deg = 0;
+  later.start_ns += kDayNs;
+  EXPECT_TRUE(FailsWith(RunWayfix({"eval", run, "--reference", later.Write(folder / "truth.mcap")}),
+                        "on the earth and the run's are not"));
   EXPECT_THAT(OutputOf({"export", "foxglove", run, "-o", folder / "view.mcap"}),
               Not(HasSubstr("/fix")));
   EXPECT_TRUE(FailsWith(

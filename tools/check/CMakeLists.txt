@@ -1,1 +1,1 @@
-wayfix_add_module(check PUBLIC wayfix_gnss wayfix_log PRIVATE wayfix_map)
+wayfix_add_module(check PUBLIC wayfix_gnss wayfix_log wayfix_pcd PRIVATE wayfix_fusion wayfix_simd)

@@ -12,6 +12,10 @@ std::string_view Name(Channel channel) {
   return kNames[channel];
 }
 
+std::string NameOfLidar(size_t lidar) {
+  return std::string(Name(kLidar)) + (lidar == 0 ? "" : std::to_string(lidar));
+}
+
 void ChannelTally::Add(int64_t time_ns, int64_t arrival_time_ns, bool well_formed) {
   constexpr size_t kSortedFrames = 32;
   ++summary_.count;

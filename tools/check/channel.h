@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <map>
 #include <set>
+#include <string>
 #include <string_view>
 
 #include "tools/check/sampling.h"
@@ -20,6 +21,9 @@ using PerChannel = std::array<Value, kChannels.size()>;
 
 /// As reports print it and `wayfix repair` takes it.
 std::string_view Name(Channel channel);
+
+/// "lidar" for the first, then "lidar1" and so on.
+std::string NameOfLidar(size_t lidar);
 
 /// Times are Unix seconds, which a double resolves to a microsecond or better.
 constexpr double UnixSeconds(int64_t time_ns) { return 1e-9 * static_cast<double>(time_ns); }

@@ -225,6 +225,7 @@ Finding ClockFinding(const ClockReading& wrong, const ClockReading& right, doubl
       "Shift its times. To cure it, stamp all sensors from one clock, by PPS or PTP."};
   double shift_s = -offset_s;
   if (std::abs(offset_s) < kGraveOffsetS) finding.severity = Severity::kWarning;
+  if (std::abs(offset_s) < 1) finding.remedy += fmt::format(" {}", kCalibrateAdvice);
   if (std::abs(offset_s) >= 1) {
     finding.code = "clock_far_off";
     if (wrong.is_certain && right.is_certain) finding.severity = Severity::kFatal;

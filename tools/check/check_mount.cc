@@ -116,10 +116,12 @@ std::optional<bool> IsSpeedBorneOut(const Inquiry& inquiry, const LidarStep& ste
   return borne_out;
 }
 
-std::optional<Heading> AgreedHeading(const Inquiry& inquiry) {
+/// In a tighter curve, a LiDAR ahead of the rear axle moves sideways by some degrees, or by one.
+constexpr double kGentleRadiusM = 20;
+constexpr double kStraightRadiusM = 150;
+
+std::optional<Heading> AgreedHeading(const Inquiry& inquiry, double min_radius_m) {
   constexpr double kMinSpeedMps = 0.8;
-  // In a tighter curve, a LiDAR ahead of the rear axle moves sideways by some degrees.
-  constexpr double kMinRadiusM = 20;
   constexpr double kMinDistanceM = 2;
   constexpr double kAgreedShare = 0.7;
   constexpr double kNoReverseMps = 5;
@@ -131,7 +133,7 @@ std::optional<Heading> AgreedHeading(const Inquiry& inquiry) {
   for (const LidarStep& step : inquiry.survey.lidar.steps) {
     const double speed_mps = step.velocity_mps.norm();
     if (!step.has_velocity || speed_mps < kMinSpeedMps) continue;
-    if (speed_mps < kMinRadiusM * step.turn_radps.norm()) continue;
+    if (speed_mps < min_radius_m * step.turn_radps.norm()) continue;
     const std::optional<bool> borne_out = IsSpeedBorneOut(inquiry, step);
     if (!borne_out.value_or(true)) continue;
     const double span_s = step.end_s - step.begin_s;
@@ -243,6 +245,22 @@ Severity SeverityOfMisfit(const MountMisfit& misfit, const MountEvidence& eviden
                                                                            : Severity::kError;
 }
 
+void PassMount(Inquiry& inquiry, const Mount& mount, const MountEvidence& evidence) {
+  if (evidence.road) inquiry.Pass("lidar_tilt");
+  if (evidence.road && evidence.body_height_m) inquiry.Pass("lidar_height");
+  if (evidence.heading) inquiry.Pass("lidar_heading");
+  // A few sweeps show no more than the lean of one spot of road.
+  if (inquiry.survey.is_quick) return;
+  const std::optional<Heading> straight = AgreedHeading(inquiry, kStraightRadiusM);
+  const std::optional<Heading>& heading = straight ? straight : evidence.heading;
+  AskewEvidence askew{.is_straight = straight.has_value()};
+  if (evidence.road) askew.road_up = mount.q_body_lidar * evidence.road->normal;
+  if (heading && (heading->has_sign || heading->is_confirmed)) {
+    askew.way = mount.q_body_lidar * heading->forward;
+  }
+  CheckLidarAskew(inquiry, askew);
+}
+
 /// Returns the mount to go on with.
 Mount ReportMount(Inquiry& inquiry, const Mount& mount, const MountEvidence& evidence) {
   const MountMisfit misfit = MisfitOfMount(mount, evidence);
@@ -261,6 +279,7 @@ Mount ReportMount(Inquiry& inquiry, const Mount& mount, const MountEvidence& evi
     finding.remedy =
         "The rig must take points from the LiDAR's frame to the IMU's right, forward and up. Check "
         "its position too, and build any map that was made with it again.";
+    finding.remedy += fmt::format(" {}", kCalibrateAdvice);
     finding.repair = {RotationChange(cause.mount.q_body_lidar)};
   }
   if (cause.code == "extrinsics_inverted") {
@@ -276,7 +295,6 @@ Mount ReportMount(Inquiry& inquiry, const Mount& mount, const MountEvidence& evi
 }  // namespace
 
 void CheckLidarMount(Inquiry& inquiry) {
-  constexpr double kUprightDeg = 45;
   const Survey& survey = inquiry.survey;
   if (survey.lidar.sweeps == 0) {
     inquiry.Omit("lidar_mount", inquiry.Has(kLidar) ? "the sweeps have no points" : "no sweeps");
@@ -290,12 +308,9 @@ void CheckLidarMount(Inquiry& inquiry) {
   }
   MountEvidence evidence{
       .road = AgreedRoad(survey.lidar, mount.q_body_lidar.conjugate() * Eigen::Vector3d::UnitZ()),
-      .heading = AgreedHeading(inquiry),
+      .heading = AgreedHeading(inquiry, kGentleRadiusM),
+      .body_up = MeanUp(survey),
       .body_height_m = inquiry.body_height_m};
-  const Eigen::Vector3d force = MeanForce(survey);
-  if (force.norm() > 0 && DegreesBetween(force, Eigen::Vector3d::UnitZ()) < kUprightDeg) {
-    evidence.body_up = force;
-  }
 
   if (!evidence.road) inquiry.Omit("lidar_tilt", "the sweeps agree on no road plane");
   if (!evidence.heading) {
@@ -318,9 +333,7 @@ void CheckLidarMount(Inquiry& inquiry) {
   } else if (!MisfitOfMount(mount, evidence).Fits()) {
     mount = ReportMount(inquiry, mount, evidence);
   } else {
-    if (evidence.road) inquiry.Pass("lidar_tilt");
-    if (evidence.road && evidence.body_height_m) inquiry.Pass("lidar_height");
-    if (evidence.heading) inquiry.Pass("lidar_heading");
+    PassMount(inquiry, mount, evidence);
   }
   if (evidence.road && !inquiry.body_height_m) {
     inquiry.body_height_m = evidence.road->distance_m - mount.position_m.z();

@@ -12,8 +12,15 @@
 
 namespace wayfix::check {
 
+/// For the remedies of what a calibration finds more exactly.
+constexpr std::string_view kCalibrateAdvice =
+    "`wayfix calibrate LOG [--map MAP] -o RIG` measures what is left, and writes a rig for "
+    "`localize` and `repair`.";
+
 struct Inquiry {
   const Survey& survey;
+  /// Which of the log's LiDARs the survey shows as its only one.
+  size_t lidar = 0;
   Report report;
   /// -1 if the wheel speeds show a drive in reverse.
   double direction = 1;
@@ -37,6 +44,9 @@ struct Inquiry {
 /// The mean of the accelerometers' readings. Zero with none.
 Eigen::Vector3d MeanForce(const Survey& survey);
 
+/// Up in the body frame, on the whole: by the IMU if that is about upright, and else the z axis.
+Eigen::Vector3d MeanUp(const Survey& survey);
+
 /// The angle between two directions.
 double DegreesBetween(const Eigen::Vector3d& one, const Eigen::Vector3d& other);
 
@@ -48,7 +58,19 @@ void CheckTracksMove(Inquiry& inquiry);
 void CheckReferenceAttitude(Inquiry& inquiry);
 /// The rig against the road and the way of travel. Makes the LiDAR's witness.
 void CheckLidarMount(Inquiry& inquiry);
+/// What the sweeps show, in the body frame by the rig.
+struct AskewEvidence {
+  std::optional<Eigen::Vector3d> road_up;
+  std::optional<Eigen::Vector3d> way;
+  /// That way was taken on straight road alone.
+  bool is_straight = false;
+};
+/// Errors of some degrees in a mounting that is otherwise right.
+void CheckLidarAskew(Inquiry& inquiry, const AskewEvidence& evidence);
 void CheckClocks(Inquiry& inquiry);
+/// Sweeps with no point times against the map, which may be null. It comes after CheckClocks(),
+/// whose finding for the LiDAR it may take over.
+void CheckSkew(Inquiry& inquiry, const MapProbe* map);
 /// Units and axes.
 void CheckImu(Inquiry& inquiry);
 /// The tracks against the map, which may be null, and against each other.

@@ -2,8 +2,30 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 namespace wayfix::check {
+
+namespace {
+
+/// In their order, and with the first among them.
+v1::Sweep SomePointsOf(const v1::Sweep& sweep) {
+  constexpr double kWantedPoints = 40'000;
+  v1::Sweep some;
+  some.set_time_ns(sweep.time_ns());
+  // A fixed stride could fall in step with the lasers.
+  const double share = kWantedPoints / sweep.x_m_size();
+  for (int i = 0; i < sweep.x_m_size(); ++i) {
+    if (std::fmod(i * std::numbers::phi, 1) > share) continue;
+    some.add_x_m(sweep.x_m(i));
+    some.add_y_m(sweep.y_m(i));
+    some.add_z_m(sweep.z_m(i));
+    some.add_intensity(sweep.intensity().empty() ? 0 : sweep.intensity(i));
+  }
+  return some;
+}
+
+}  // namespace
 
 bool LidarSurveyor::Add(const v1::Sweep& sweep) {
   const int size = sweep.x_m_size();
@@ -16,6 +38,7 @@ bool LidarSurveyor::Add(const v1::Sweep& sweep) {
   // A LiDAR that is spinning up may send only NaN.
   if (std::ranges::none_of(sweep.x_m(), [](float x_m) { return std::isfinite(x_m); })) return true;
   ++survey_.sweeps;
+  if (sweep.time_offset_s().empty()) ++survey_.without_times;
   AddPointValues(sweep);
   FollowMotion(sweep);
   return true;
@@ -53,6 +76,7 @@ void LidarSurveyor::FollowMotion(const v1::Sweep& sweep) {
   constexpr int kStandingStepsInARow = 40;
   constexpr int kSkippedAtRest = 30;
   constexpr double kStandingMps = 0.1;
+  constexpr double kSkewingMps = 3;
   constexpr int kSweepsPerRoadFit = 5;
   if (examined_ >= kMaxExamined) {
     survey_.steps_cut_short = true;
@@ -67,6 +91,10 @@ void LidarSurveyor::FollowMotion(const v1::Sweep& sweep) {
   if (examined_ < kSweepsPerRoadFit || examined_ % kSweepsPerRoadFit == 0) {
     const std::vector<Plane> planes = FindRoadPlanes(patches);
     survey_.roads.Add(planes);
+    ++survey_.views;
+    for (const TimedPoint& point : patches.points()) {
+      survey_.view_sum += point.position_m.normalized() / patches.points().size();
+    }
     if (!planes.empty()) road_ = planes.front();
   }
   ++examined_;
@@ -77,6 +105,10 @@ void LidarSurveyor::FollowMotion(const v1::Sweep& sweep) {
   if (!step) return;
 
   survey_.steps.push_back(*step);
+  if (sweep.time_offset_s().empty() && step->has_velocity &&
+      step->velocity_mps.norm() > kSkewingMps) {
+    survey_.untimed.Add({std::make_shared<v1::Sweep>(SomePointsOf(sweep)), *step});
+  }
   const bool stands = step->has_velocity && step->velocity_mps.norm() < kStandingMps;
   standing_steps_ = stands ? standing_steps_ + 1 : 0;
   if (standing_steps_ >= kStandingStepsInARow) {

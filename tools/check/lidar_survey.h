@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <vector>
 
@@ -7,6 +8,12 @@
 #include "tools/check/sampling.h"
 
 namespace wayfix::check {
+
+/// A share of the points of a sweep that has no point times, and the motion that led up to it.
+struct UntimedSweep {
+  std::shared_ptr<const v1::Sweep> sweep;
+  LidarStep step;
+};
 
 /// What the checks need of the sweeps. None of it depends on the rig.
 struct LidarSurvey {
@@ -16,10 +23,16 @@ struct LidarSurvey {
   uint64_t with_even_intensity = 0;
   /// With a point over a second from the sweep's time.
   uint64_t with_wild_times = 0;
+  uint64_t without_times = 0;
+  /// Some of those, from where the vehicle drove fast enough to skew them.
+  Thinned<UntimedSweep, 16> untimed;
   /// For each sweep, the intensity that one point in a hundred exceeds.
   Thinned<double> bright_intensities;
   /// For each sweep that was examined, what FindRoadPlanes() gave.
   Thinned<std::vector<Plane>> roads;
+  /// The sum of the directions of the examined points, each sweep counting once.
+  Eigen::Vector3d view_sum = Eigen::Vector3d::Zero();
+  int views = 0;
   std::vector<LidarStep> steps;
   /// Whether there were more sweeps than the motion was worked out for.
   bool steps_cut_short = false;

@@ -2,6 +2,8 @@
 
 #include <memory>
 
+#include "core/lidar/matcher.h"
+#include "core/lidar/simd/cpu_backend.h"
 #include "core/map/map.h"
 #include "tools/check/sampling.h"
 
@@ -56,12 +58,20 @@ Geodetic NearestTile(const Map& map, const Geodetic& place) {
   return map.grid().Unproject(nearest_m, place.height_m);
 }
 
+std::unique_ptr<SweepMatcher> MatcherOn(const Map& map, const LidarRig& rig) {
+  MatcherOptions options;
+  options.tiles.read_ahead_s = 0;
+  return std::make_unique<Matcher>(options, rig, std::make_shared<Map>(map.folder()),
+                                   [](const Plan& plan) { return MakeCpuBackend(plan); });
+}
+
 }  // namespace
 
 MapProbe ProbeOf(const Map& map) {
   const auto last = std::make_shared<LastTile>();
   return {[&map, last](const Geodetic& place) { return LookAround(map, place, *last); },
-          [&map](const Geodetic& place) { return NearestTile(map, place); }};
+          [&map](const Geodetic& place) { return NearestTile(map, place); },
+          [&map](const LidarRig& rig) { return MatcherOn(map, rig); }};
 }
 
 }  // namespace wayfix::check

@@ -1,13 +1,16 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 #include <optional>
 
 #include "core/geo/earth.h"
 
 namespace wayfix {
 class Map;
-}
+class SweepMatcher;
+struct LidarRig;
+}  // namespace wayfix
 
 namespace wayfix::check {
 
@@ -24,6 +27,8 @@ struct MapProbe {
   std::function<MapSighting(const Geodetic&)> look_around;
   /// The middle of the nearest tile.
   std::function<Geodetic(const Geodetic&)> nearest_tile;
+  /// May be null.
+  std::function<std::unique_ptr<SweepMatcher>(const LidarRig&)> open_matcher;
 };
 
 /// The map must outlive it.

@@ -13,11 +13,12 @@ bool ReadStartOfChannel(LogReader& log, Channel channel, Surveyor& surveyor) {
   constexpr double kSpanS = 300;
   constexpr PerChannel<uint64_t> kMaxFrames{120'000, 4, 6000, 2000, 30'000, 0};
   const uint64_t count = log.Count(kFrameKinds[channel]);
-  log.Select({.kinds = {kFrameKinds[channel]}});
+  const uint64_t most = kMaxFrames[channel] * (channel == kLidar ? log.sweeps_per_round() : 1);
+  log.Select({.kinds = {kFrameKinds[channel]}, .on_one_clock = true});
   double previous_s = kUnknown;
   double read_s = 0;
   v1::Frame frame;
-  for (uint64_t i = 0; i < std::min(count, kMaxFrames[channel]) && log.Next(frame); ++i) {
+  for (uint64_t i = 0; i < std::min(count, most) && log.Next(frame); ++i) {
     double time_s = 0;
     VisitContent(frame,
                  [&](Channel, const auto& content) { time_s = UnixSeconds(content.time_ns()); });
@@ -27,14 +28,14 @@ bool ReadStartOfChannel(LogReader& log, Channel channel, Surveyor& surveyor) {
     if (read_s > kSpanS) return false;
     surveyor.Add(frame);
   }
-  return count <= kMaxFrames[channel];
+  return count <= most;
 }
 
 }  // namespace
 
 Survey SurveyWholeLog(LogReader& log, const std::function<void(double)>& report_progress) {
   Surveyor surveyor;
-  log.Select({});
+  log.Select({.on_one_clock = true});
   for (v1::Frame frame; log.Next(frame);) {
     report_progress(log.share_read());
     surveyor.Add(frame);
@@ -55,13 +56,18 @@ Survey SurveyStartOfLog(LogReader& log, const std::set<v1::Frame::ContentCase>& 
   }
   Survey survey = surveyor.Finish(log.rig());
   survey.is_quick = true;
+  for (FurtherLidar& further : survey.more_lidars) {
+    further.channel.complete = complete[kLidar];
+    if (!complete[kLidar]) further.channel.expected_last_s = kUnknown;
+  }
   for (const Channel channel : kChannels) {
     ChannelSummary& summary = survey.channels[channel];
     summary.complete = complete[channel];
     if (summary.complete || summary.count == 0) continue;
-    // The count of raw frames is not that of the rover's epochs.
+    // The count of raw frames is not that of the rover's epochs, nor that of sweeps one LiDAR's.
+    const bool is_mixed = channel == kRaw || (channel == kLidar && !survey.more_lidars.empty());
     const double unread =
-        channel == kRaw ? kUnknown : 1.0 * log.Count(kFrameKinds[channel]) - summary.count;
+        is_mixed ? kUnknown : 1.0 * log.Count(kFrameKinds[channel]) - summary.count;
     summary.expected_last_s = summary.last_s + unread * summary.period_s;
   }
   return survey;

@@ -2,12 +2,15 @@
 
 #include <Eigen/LU>
 #include <cmath>
+#include <utility>
 
 #include "core/base/error.h"
 #include "core/base/table.h"
 #include "core/base/text.h"
 #include "core/geo/axes.h"
 #include "core/geo/convert.h"
+#include "core/geo/rig.h"
+#include "core/log/rig_clocks.h"
 #include "core/log/rig_file.h"
 #include "tools/check/frames.h"
 #include "tools/check/witness.h"
@@ -125,6 +128,8 @@ bool Repair::AddChannelChange(const Change& change) {
   } else if (option == "--raise") {
     const Channel channel = ChannelNamed(name, {kFixes, kReference});
     channels_[channel].raise_m = NumberBetween(amount, -kMaxRaiseM, kMaxRaiseM);
+  } else if (option == "--time-points") {
+    AddTurnTiming(name, amount);
   } else if (option == "--reset-arrival") {
     channels_[ChannelNamed(value, {kImu, kLidar, kFixes, kRaw, kWheel})].reset_arrival = true;
   } else if (option == "--drop") {
@@ -133,6 +138,15 @@ bool Repair::AddChannelChange(const Change& change) {
     return false;
   }
   return true;
+}
+
+void Repair::AddTurnTiming(std::string_view lidar, std::string_view timing) {
+  for (uint32_t number = 0; number < kMaxLidars; ++number) {
+    if (NameOfLidar(number) != lidar) continue;
+    timing_by_lidar_[number] = ParseTurnTiming(timing);
+    return;
+  }
+  throw Error("'{}' is none of lidar, and lidar1 to {}", lidar, NameOfLidar(kMaxLidars - 1));
 }
 
 bool Repair::AddReadingChange(const Change& change) {
@@ -186,11 +200,45 @@ bool Repair::AddRigChange(const Change& change) {
   return true;
 }
 
-void Repair::Apply(v1::Rig& rig) const {
+void Repair::ForgetSigmasOfChanges(v1::Rig& rig) const {
+  const auto is_shifted = [this](Channel channel) {
+    // The clocks' sigmas are against the receiver's.
+    return channels_[channel].shift_ns != channels_[kFixes].shift_ns;
+  };
+  const auto is_retimed = [&](uint32_t lidar) {
+    return is_shifted(kLidar) || timing_by_lidar_.contains(lidar);
+  };
+  for (int index = 0; index < rig.more_lidars_size(); ++index) {
+    v1::Lidar& lidar = *rig.mutable_more_lidars(index);
+    if (lidar.has_sigmas() && is_retimed(index + 1)) lidar.mutable_sigmas()->clear_clock_s();
+  }
+  if (!rig.has_sigmas()) return;
+  v1::RigSigmas& sigmas = *rig.mutable_sigmas();
+  if (is_shifted(kImu)) sigmas.clear_imu_clock_s();
+  if (is_retimed(0)) sigmas.mutable_lidar()->clear_clock_s();
+  const bool turns_imu = !accel_matrix_.isDiagonal() || accel_matrix_.minCoeff() < 0 ||
+                         !gyro_matrix_.isDiagonal() || gyro_matrix_.minCoeff() < 0;
+  if (turns_imu) sigmas.clear_imu_mounting_deg();
+  if (turns_imu || lidar_rotation_) {
+    sigmas.mutable_lidar()->clear_tilt_deg();
+    sigmas.mutable_lidar()->clear_yaw_deg();
+  }
+}
+
+void Repair::Apply(v1::Rig& rig) {
   // A slope of 5 % that comes and goes within seconds is 0.5 m/s^2 that the readings then lack.
   constexpr double kNoiseWithoutTiltMps2PerRootHz = 0.5;
   constexpr double kUsualFullScale = 255;
-  if (!rig_file_.empty()) rig = ReadRig(rig_file_);
+  if (!rig_file_.empty()) {
+    rig = given_rig_ = ReadRig(rig_file_);
+    ClearClockOffsets(rig);
+  }
+  ForgetSigmasOfChanges(rig);
+  if (Drops(kImu)) rig.mutable_imu()->set_grade(v1::ImuModel::ABSENT);
+  for (const auto& [lidar, timing] : timing_by_lidar_) {
+    if (std::cmp_less_equal(lidar, rig.more_lidars_size())) continue;
+    throw Error("--time-points names {}, which the rig lacks", NameOfLidar(lidar));
+  }
   if (lidar_rotation_) {
     *rig.mutable_t_body_lidar()->mutable_rotation() = ToProto(lidar_rotation_->normalized());
     if (rig.intensity_full_scale() == 0) rig.set_intensity_full_scale(kUsualFullScale);
@@ -220,6 +268,7 @@ void Repair::Apply(v1::Frame& frame) const {
     content.set_arrival_time_ns(ArrivalOf(channel, content.time_ns(), content.arrival_time_ns()));
     content.set_time_ns(Shifted(content.time_ns(), channels_[channel].shift_ns));
   });
+  AddClockOffset(given_rig_, frame);
   if (frame.has_imu()) ApplyToImu(*frame.mutable_imu());
   if (frame.has_sweep()) ApplyToSweep(*frame.mutable_sweep());
   if (frame.has_gnss_fix()) ApplyToFix(*frame.mutable_gnss_fix());
@@ -236,6 +285,9 @@ void Repair::ApplyToImu(v1::Imu& imu) const {
 
 void Repair::ApplyToSweep(v1::Sweep& sweep) const {
   if (drop_point_times_) sweep.clear_time_offset_s();
+  if (const auto timing = timing_by_lidar_.find(sweep.lidar()); timing != timing_by_lidar_.end()) {
+    TimeByAzimuth(timing->second, sweep);
+  }
   if (!fill_intensity_) return;
   sweep.mutable_intensity()->Resize(sweep.x_m_size(), 0);
   for (float& intensity : *sweep.mutable_intensity()) {

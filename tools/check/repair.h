@@ -1,11 +1,13 @@
 #pragma once
 
 #include <Eigen/Geometry>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "tools/check/report.h"
+#include "tools/check/turn_timing.h"
 #include "wayfix/v1/frame.pb.h"
 #include "wayfix/v1/reference.pb.h"
 
@@ -36,8 +38,9 @@ class Repair {
 
   bool Drops(Channel channel) const { return channels_[channel].dropped; }
 
-  /// Throws an Error if the file of --rig cannot be read.
-  void Apply(v1::Rig& rig) const;
+  /// Throws an Error if the file of --rig cannot be read. Else the frames that follow get that
+  /// rig's clock offsets, and `rig` has none.
+  void Apply(v1::Rig& rig);
   void Apply(v1::Frame& frame) const;
   void Apply(v1::ReferencePose& reference) const;
   Eigen::Quaterniond ReferenceAttitude(const Eigen::Quaterniond& stored) const;
@@ -56,6 +59,8 @@ class Repair {
   bool AddReadingChange(const Change& change);
   bool AddRigChange(const Change& change);
 
+  void AddTurnTiming(std::string_view lidar, std::string_view timing);
+  void ForgetSigmasOfChanges(v1::Rig& rig) const;
   int64_t ArrivalOf(Channel channel, int64_t time_ns, int64_t arrival_time_ns) const;
   void ApplyToImu(v1::Imu& imu) const;
   void ApplyToSweep(v1::Sweep& sweep) const;
@@ -67,11 +72,13 @@ class Repair {
   bool add_gravity_ = false;
   bool fill_intensity_ = false;
   bool drop_point_times_ = false;
+  std::map<uint32_t, TurnTiming> timing_by_lidar_;
   std::optional<double> fix_sigma_m_;
   /// On w, x, y and z.
   std::optional<Eigen::Matrix4d> quaternion_order_;
   std::optional<Eigen::Quaterniond> q_body_stored_;
   std::string rig_file_;
+  v1::Rig given_rig_;
   std::optional<Eigen::Quaterniond> lidar_rotation_;
   std::optional<Eigen::Vector3d> lidar_position_m_;
   std::optional<double> body_height_m_;

@@ -29,7 +29,15 @@ struct Finding {
   std::string remedy;
   /// Empty if rewriting the log cannot mend it.
   std::vector<Change> repair;
+  /// Which one, if the channel is kLidar.
+  size_t lidar = 0;
 };
+
+/// Such as "imu" or "lidar1".
+inline std::string SubjectOf(const Finding& finding) {
+  return finding.channel == kLidar ? NameOfLidar(finding.lidar)
+                                   : std::string(Name(finding.channel));
+}
 
 /// A check that the log did not allow.
 struct Omission {
@@ -49,6 +57,8 @@ struct ClockOffset {
 
 struct Report {
   std::vector<ClockOffset> clocks;
+  /// The timing of each LiDAR after the first.
+  std::vector<ChannelSummary> more_lidars;
   std::vector<Finding> findings;
   /// The checks that were made, and found nothing.
   std::vector<std::string> passed;

@@ -1,5 +1,6 @@
 #include "tools/check/rewrite.h"
 
+#include <limits>
 #include <list>
 
 #include "core/base/error.h"
@@ -66,9 +67,37 @@ class RepairedChannel {
   int64_t arrival_time_ns_ = 0;
 };
 
-v1::LogHeader RepairedHeader(const LogReader& log, const Repair& repair) {
+/// An operator's hints belong to no channel. They stay as they are, among the frames of their time.
+class KeptHints {
+ public:
+  explicit KeptHints(const std::filesystem::path& path)
+      : log_(path, {.kinds = {v1::Frame::kPoseHint}}),
+        has_next_(log_.Count(v1::Frame::kPoseHint) > 0 && log_.Next(next_)) {}
+
+  void WriteUntil(int64_t arrival_time_ns, LogWriter& writer) {
+    for (; has_next_ && ArrivalTimeNs(next_) <= arrival_time_ns; has_next_ = log_.Next(next_)) {
+      writer.Write(next_);
+    }
+  }
+
+ private:
+  LogReader log_;
+  v1::Frame next_;
+  bool has_next_;
+};
+
+v1::LogHeader RepairedHeader(const LogReader& log, Repair& repair) {
   v1::LogHeader header = log.header();
   repair.Apply(*header.mutable_rig());
+  if (!repair.Drops(kLidar) && header.rig().more_lidars_size() < log.rig().more_lidars_size()) {
+    throw Error("{}: has {} LiDARs, and the --rig fewer", log.path().string(),
+                log.sweeps_per_round());
+  }
+  // The rig of a survey that had no IMU says nothing of this log's.
+  if (header.rig().imu().grade() == v1::ImuModel::ABSENT && !repair.Drops(kImu) &&
+      log.Count(v1::Frame::kImu) > 0) {
+    header.mutable_rig()->mutable_imu()->set_grade(log.rig().imu().grade());
+  }
   try {
     CheckRig(header.rig());
   } catch (const Error& error) {
@@ -95,14 +124,18 @@ PerChannel<uint64_t> RewriteLog(const std::filesystem::path& input, Repair repai
     if (count > 0 && !sources.emplace_back(input, channel, repair).Advance()) sources.pop_back();
   }
 
+  KeptHints hints(input);
   PerChannel<uint64_t> counts{};
   for (double written = 0; !sources.empty(); ++written) {
     report_progress(written / total);
     const auto next = std::ranges::min_element(sources, {}, &RepairedChannel::arrival_time_ns);
+    hints.WriteUntil(next->arrival_time_ns(), writer);
     writer.Write(next->frame());
     ++counts[next->channel()];
     if (!next->Advance()) sources.erase(next);
   }
+  hints.WriteUntil(std::numeric_limits<int64_t>::max(), writer);
+
   ReferenceReader references(input);
   for (v1::ReferencePose pose; !repair.Drops(kReference) && references.Next(pose);) {
     const bool had_a_time = IsValidTime(pose.time_ns());

@@ -21,8 +21,8 @@ inline double Quantile(std::vector<double> values, double share) {
 
 inline double Median(std::vector<double> values) { return Quantile(std::move(values), 0.5); }
 
-/// Keeps a few hundred items, evenly spread over a stream of any length.
-template <typename Item>
+/// Keeps from half of `kCapacity` items to all, evenly spread over a stream of any length.
+template <typename Item, size_t kCapacity = 256>
 class Thinned {
  public:
   void Add(const Item& item) {
@@ -37,8 +37,6 @@ class Thinned {
   const std::vector<Item>& items() const { return items_; }
 
  private:
-  static constexpr size_t kCapacity = 256;
-
   std::vector<Item> items_;
   uint64_t seen_ = 0;
   uint64_t stride_ = 1;

@@ -60,11 +60,14 @@ void Surveyor::Add(const v1::Frame& frame) {
   if (frame.has_gnss_fix()) AddFix(frame.gnss_fix());
   if (frame.has_gnss_raw()) AddRaw(frame.gnss_raw());
   if (frame.has_wheel_speed()) AddWheel(frame.wheel_speed());
-  if (frame.has_sweep()) {
-    const v1::Sweep& sweep = frame.sweep();
-    const bool well_formed = IsValidTime(sweep.time_ns()) && lidar_.Add(sweep);
-    tallies_[kLidar].Add(sweep.time_ns(), sweep.arrival_time_ns(), well_formed);
-  }
+  if (frame.has_sweep()) AddSweep(frame.sweep());
+}
+
+void Surveyor::AddSweep(const v1::Sweep& sweep) {
+  const bool is_known = sweep.lidar() < kMaxLidars;
+  const size_t lidar = is_known ? sweep.lidar() : 0;
+  const bool well_formed = is_known && IsValidTime(sweep.time_ns()) && lidars_[lidar].Add(sweep);
+  lidar_tallies_[lidar].Add(sweep.time_ns(), sweep.arrival_time_ns(), well_formed);
 }
 
 void Surveyor::Add(const v1::ReferencePose& reference) {
@@ -147,11 +150,21 @@ void Surveyor::AddToTrack(Channel channel, const TrackPoint& point) {
 Survey Surveyor::Finish(const v1::Rig& rig) const {
   Survey survey = survey_;
   survey.rig = rig;
-  survey.lidar = lidar_.survey();
+  survey.lidar = lidars_[0].survey();
   survey.cut_short[kLidar] = survey.lidar.steps_cut_short;
   for (const Channel channel : kChannels) {
     survey.channels[channel] = tallies_[channel].Summary();
     PutInOrder(survey.tracks[channel]);
+  }
+  ChannelSummary& first = survey.channels[kLidar] = lidar_tallies_[0].Summary();
+  for (int lidar = 1; lidar < kMaxLidars; ++lidar) {
+    const ChannelSummary summary = lidar_tallies_[lidar].Summary();
+    if (lidar <= rig.more_lidars_size()) {
+      survey.more_lidars.push_back({summary, lidars_[lidar].survey()});
+    } else {  // Sweeps of a LiDAR that the rig lacks.
+      first.count += summary.count;
+      first.malformed += summary.count;
+    }
   }
   PutInOrder(survey.imu);
   PutInOrder(survey.wheel);

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "core/geo/pose.h"
+#include "core/geo/rig.h"
 #include "core/gnss/rtk_engine.h"
 #include "tools/check/channel.h"
 #include "tools/check/lidar_survey.h"
@@ -35,6 +36,11 @@ struct WheelSample {
   double speed_mps = 0;
 };
 
+struct FurtherLidar {
+  ChannelSummary channel;
+  LidarSurvey lidar;
+};
+
 /// All that the checks see of a log. Its size is bounded: the series, which are in the order of
 /// time, hold about the first hour of each channel.
 struct Survey {
@@ -46,7 +52,9 @@ struct Survey {
   PerChannel<std::vector<TrackPoint>> tracks;
   /// A few hundred points of each track, from the whole log.
   PerChannel<Thinned<TrackPoint>> routes;
+  /// This and the channel are of the first LiDAR.
   LidarSurvey lidar;
+  std::vector<FurtherLidar> more_lidars;
   uint64_t fixes_without_sigma = 0;
   /// Whether a series holds only the first part of its channel.
   PerChannel<bool> cut_short{};
@@ -75,6 +83,7 @@ class Surveyor {
   Survey Finish(const v1::Rig& rig) const;
 
  private:
+  void AddSweep(const v1::Sweep& sweep);
   void AddImu(const v1::Imu& imu);
   void AddFix(const v1::GnssFix& fix);
   void AddRaw(const v1::GnssRaw& raw);
@@ -83,7 +92,9 @@ class Surveyor {
 
   Survey survey_;
   PerChannel<ChannelTally> tallies_;
-  LidarSurveyor lidar_;
+  std::array<LidarSurveyor, kMaxLidars> lidars_;
+  /// In place of the channel's.
+  std::array<ChannelTally, kMaxLidars> lidar_tallies_;
   /// Of the newest ImuMean.
   double imu_mean_start_s_ = kUnknown;
   int imu_mean_samples_ = 0;

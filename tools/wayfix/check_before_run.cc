@@ -25,7 +25,7 @@ check::Report DiagnoseStart(const check::Survey& survey, const std::string& map_
 }
 
 std::string FindingAsLine(const std::string& log, const check::Finding& finding) {
-  const std::string line = fmt::format("{} ({}): {}. {}", finding.code, Name(finding.channel),
+  const std::string line = fmt::format("{} ({}): {}. {}", finding.code, SubjectOf(finding),
                                        finding.evidence, finding.remedy);
   return finding.repair.empty() ? line : line + " Run: " + RepairCommand(log, finding.repair);
 }

@@ -17,6 +17,14 @@ eval::Comparison CompareWithReference(const eval::Run& run, const std::string& l
     throw Error("{}: its reference poses cover none of the times in {}; is it the run's own log?",
                 log_path, run.trajectory_path.string());
   }
+  // A run with no map, started from a local reference, does not know that it is local.
+  constexpr double kAnotherPlaceM = 1e4;
+  const bool is_local = log.header().reference_is_local();
+  if (run.summary && run.summary->is_local != is_local &&
+      comparison.score.horizontal_rms_m > kAnotherPlaceM) {
+    throw Error("{}: its poses are {} and the run's are not; import both in one frame", log_path,
+                is_local ? "in a local frame" : "on the earth");
+  }
   const bool used_gnss = run.summary && std::ranges::count(run.summary->sensors, "gnss") > 0;
   comparison.circular = used_gnss && log.header().fixes_repeat_reference();
   if (comparison.circular) {

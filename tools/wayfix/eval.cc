@@ -2,10 +2,12 @@
 
 #include <fmt/format.h>
 
+#include <spdlog/spdlog.h>
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
 #include "core/base/file.h"
+#include "tools/eval/body_offset.h"
 #include "tools/eval/run_format.h"
 #include "tools/eval/score.h"
 #include "tools/eval/tum.h"
@@ -32,7 +34,8 @@ size_t RowsWithStatus(const eval::Score& score, std::string_view status) {
   return found == score.rows_by_status.end() ? 0 : found->second;
 }
 
-void PrintScoreJson(const eval::Score& score, bool circular) {
+void PrintScoreJson(const eval::Score& score, bool circular,
+                    const std::optional<eval::BodyOffset>& offset) {
   const auto or_null = [](std::optional<double> value) {
     return value ? nlohmann::ordered_json(*value) : nlohmann::ordered_json();
   };
@@ -56,6 +59,13 @@ void PrintScoreJson(const eval::Score& score, bool circular) {
     json["rows_by_status"][std::string(status)] = RowsWithStatus(score, status);
   }
   json["fixes_repeat_reference"] = circular;
+  json["body_offset"] = nullptr;
+  if (offset) {
+    json["body_offset"] = {{"right_m", offset->offset_m.x()},
+                           {"forward_m", offset->offset_m.y()},
+                           {"up_m", offset->offset_m.z()},
+                           {"straight_road", offset->is_straight}};
+  }
   fmt::print("{}\n", json.dump(2));
 }
 
@@ -95,8 +105,10 @@ void Eval(const EvalArguments& arguments) {
     WriteReferenceTum(arguments.reference_tum, run.summary && run.summary->is_local, run.rows,
                       reference);
   }
+  const std::optional<eval::BodyOffset> offset = eval::FindBodyOffset(run.rows, reference);
+  if (offset) spdlog::warn("{}", Describe(*offset));
   if (arguments.json) {
-    PrintScoreJson(score, circular);
+    PrintScoreJson(score, circular, offset);
   } else {
     PrintScoreTable(score);
   }

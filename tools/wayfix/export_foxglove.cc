@@ -7,6 +7,7 @@
 #include "core/fusion/health.h"
 #include "core/fusion/lidar_input.h"
 #include "core/geo/convert.h"
+#include "core/geo/rig.h"
 #include "core/geo/rotation.h"
 #include "core/log/log_format.h"
 #include "core/runtime/notes.h"
@@ -50,34 +51,37 @@ void ViewRecordedEstimate(std::string_view bytes, ViewWriter& view) {
   view.AddPose("/estimate", {FromUnixNanoseconds(estimate.time_ns()), PoseOf(estimate)}, true);
 }
 
-void ViewFrame(const v1::Frame& frame, const v1::Rig& rig, ViewWriter& view) {
+void ViewFrame(const v1::Frame& frame, const std::vector<v1::Lidar>& lidars, ViewWriter& view) {
   if (const v1::GnssFix& fix = frame.gnss_fix();
       fix.has_position() && IsValid(fix.position()) && IsValidTime(fix.time_ns())) {
     view.AddFix(
         "/gnss/fix", FromUnixNanoseconds(fix.time_ns()), FromProto(fix.position()),
         {fix.covariance_enu_m2().data(), static_cast<size_t>(fix.covariance_enu_m2_size())});
   }
-  if (!frame.has_sweep() || !rig.has_t_body_lidar()) return;
+  const uint32_t lidar = frame.sweep().lidar();
+  if (!frame.has_sweep() || lidar >= lidars.size()) return;
   if (const std::optional<SweepView> sweep = ViewOf(frame.sweep())) {
-    view.AddCloud(FromUnixNanoseconds(frame.sweep().time_ns()), *sweep,
-                  FromProto(rig.t_body_lidar()));
+    view.AddCloud(lidar == 0 ? "/cloud" : fmt::format("/cloud{}", lidar),
+                  FromUnixNanoseconds(frame.sweep().time_ns()), *sweep,
+                  FromProto(lidars[lidar].t_body_lidar()));
   }
 }
 
 void ViewLog(const std::filesystem::path& path, bool has_run, ViewWriter& view) {
   LogReader log = OpenLog(path);
   if (log.header().reference_is_local()) view.UseLocalFrame();
-  FrameSelection selection{.kinds = {v1::Frame::kSweep, v1::Frame::kGnssFix}};
+  FrameSelection selection{.kinds = {v1::Frame::kSweep, v1::Frame::kGnssFix}, .on_one_clock = true};
   if (!has_run) {
     selection.take_note = [&view](std::string_view topic, std::string_view bytes) {
       if (topic == live::kEstimateTopic) ViewRecordedEstimate(bytes, view);
     };
   }
   log.Select(selection);
+  const std::vector<v1::Lidar> lidars = LidarsOf(log.rig());
   Progress progress("exporting");
   for (v1::Frame frame; log.Next(frame);) {
     progress.Update(log.share_read());
-    ViewFrame(frame, log.rig(), view);
+    ViewFrame(frame, lidars, view);
   }
   if (v1::ReferencePose first; log.ReadFirst(kReferenceTopic, first)) {
     const bool carries_body = !view.has_body();

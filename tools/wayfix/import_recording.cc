@@ -38,9 +38,10 @@ void ImportAndTell(const Arguments& arguments, Import import) {
         remarks);
   }
   PrintRemarks(remarks);
-  fmt::print("{}: {} sweeps of {} points, {} IMU samples, {} GNSS fixes, {} reference poses\n",
+  fmt::print("{}: {} sweeps of {} points, {} IMU samples, {} GNSS fixes, {} reference poses{}\n",
              arguments.log, counts.sweeps, counts.points, counts.imu_samples, counts.fixes,
-             counts.reference_poses);
+             counts.reference_poses,
+             counts.wheel_speeds > 0 ? fmt::format(", {} wheel speeds", counts.wheel_speeds) : "");
 }
 
 }  // namespace

@@ -70,12 +70,12 @@ double AddSweeps(const MapSources& sources, const MapOptions& options, Bookmark 
     PosedSweeps sweeps(log, sources.slice, PrintWarning, sources.survey);
     PoseDrift drift(log, options.points);
     const uint64_t skipped = bookmark.sweeps_done;
-    if (skipped > 0) sweeps.Thin(skipped, 1);
+    if (skipped > 0) sweeps.Skip(skipped);
     while (sweeps.Next()) {
       try {
         MapDoubt doubt = sweeps.doubt();
         if (sources.survey == nullptr) {
-          doubt.blur_m = drift.BlurAt(sweeps.number());
+          doubt.blur_m = drift.BlurAt(sweeps.round());
           drift_sum_m += doubt.blur_m;
         }
         builder.Add(sweeps.points(), sweeps.motion(), sweeps.rig(), doubt);

@@ -91,7 +91,18 @@ struct NmeaEpoch {
   Eigen::Vector3d assumed_sigma_m = Eigen::Vector3d::Zero();
   Eigen::Vector3d rounding_m2 = Eigen::Vector3d::Zero();
   std::optional<Eigen::Vector3d> stated_sigma_m;
+  std::optional<double> heading_deg;
 };
+
+/// Some receivers send a heading before its fix, so it may be that of the next.
+void WidenHeadingsInTurns(std::vector<v1::GnssFix>& fixes) {
+  for (size_t i = 1; i < fixes.size(); ++i) {
+    v1::GnssFix& fix = fixes[i];
+    if (fix.heading_sigma_deg() == 0 || fixes[i - 1].heading_sigma_deg() == 0) continue;
+    const double turn_deg = std::remainder(fix.heading_deg() - fixes[i - 1].heading_deg(), 360);
+    fix.set_heading_sigma_deg(std::hypot(fix.heading_sigma_deg(), turn_deg));
+  }
+}
 
 class NmeaDecoder {
  public:
@@ -99,6 +110,7 @@ class NmeaDecoder {
 
   void Add(const NmeaSentence& sentence) {
     const std::string& type = sentence.fields.front();
+    if (type == "HDT" || type == "THS") ReadHeading(sentence);
     const bool is_used = type == "GGA" || type == "RMC" || type == "ZDA" || type == "GST";
     if (!is_used || NmeaText(sentence, 1).empty()) return;
     const Duration time_of_day = NmeaTimeOfDay(sentence);
@@ -127,6 +139,7 @@ class NmeaDecoder {
           file_.path, assumed_, fixes_.size()));
     }
     std::ranges::stable_sort(fixes_, {}, &v1::GnssFix::time_ns);
+    WidenHeadingsInTurns(fixes_);
     return std::move(fixes_);
   }
 
@@ -193,6 +206,17 @@ class NmeaDecoder {
     if (sigma_m.minCoeff() > 0) epoch_.stated_sigma_m = sigma_m;
   }
 
+  /// These have no time, so the first after a fix counts.
+  void ReadHeading(const NmeaSentence& sentence) {
+    // THS's other modes are dead reckoning, a typed heading, a simulator's and none.
+    const std::string_view measured = sentence.fields.front() == "THS" ? "A" : "T";
+    if (epoch_.heading_deg || file_.heading_sigma_deg == 0 || NmeaText(sentence, 1).empty() ||
+        NmeaText(sentence, 2) != measured) {
+      return;
+    }
+    epoch_.heading_deg = NmeaNumber(sentence, 1, "the heading", 0, 360);
+  }
+
   /// A fix holds its time of day until some sentence has told a date.
   void CloseEpoch() {
     if (epoch_.day) {
@@ -205,6 +229,10 @@ class NmeaDecoder {
     v1::GnssFix& fix = fixes_.emplace_back(*std::move(epoch_.fix));
     fix.set_time_ns(epoch_.time_of_day.count());
     if (latest_) latest_ = DateNear(*latest_, fix);
+    if (epoch_.heading_deg) {
+      fix.set_heading_deg(*epoch_.heading_deg);
+      fix.set_heading_sigma_deg(file_.heading_sigma_deg);
+    }
     if (!epoch_.stated_sigma_m) ++assumed_;
     const Eigen::Vector3d sigma_m = epoch_.stated_sigma_m.value_or(epoch_.assumed_sigma_m);
     const Eigen::Matrix3d covariance = (sigma_m.cwiseAbs2() + epoch_.rounding_m2).asDiagonal();

@@ -24,6 +24,8 @@ struct PositionLayout {
   PositionForm form = PositionForm::kUnknown;
   /// Other programs put other things after the ratio.
   bool has_velocity = false;
+  /// The names of the columns after the covariances, in lower case and without their units.
+  std::vector<std::string> later_columns;
 };
 
 /// The values of one row, taken from left to right.
@@ -47,6 +49,8 @@ class PositionFields {
     return static_cast<double>(CellNumber(cells_[next_++], ' ', name, min, max));
   }
 
+  void Skip(size_t count) { next_ += count; }
+
   int TakeWhole(std::string_view name, int min, int max) {
     const double number = Take(name, min, max);
     if (number != std::floor(number))
@@ -59,6 +63,23 @@ class PositionFields {
   size_t next_ = 0;
 };
 
+std::vector<std::string> ColumnsAfterCovariances(std::string header) {
+  // Such a column keeps its unit, and so is not taken for one in degrees.
+  constexpr std::string_view kRadians = "(rad";
+  std::ranges::replace_if(
+      header,
+      [](char letter) { return letter == ',' || letter == ';' || letter == '\t' || letter == '"'; },
+      ' ');
+  std::vector<std::string> names;
+  for (const std::string& name : SplitCells(header, ' ')) {
+    if (name.starts_with('(')) continue;
+    names.push_back(name.find(kRadians) == std::string::npos ? name.substr(0, name.find('('))
+                                                             : name);
+    if (names.back() == "sdun" || names.back() == "sdzx") names.clear();
+  }
+  return names;
+}
+
 void ReadPositionComment(std::string_view line, PositionLayout& layout) {
   const std::string text = Lowered(line);
   const auto has = [&text](std::string_view word) { return text.find(word) != std::string::npos; };
@@ -69,6 +90,7 @@ void ReadPositionComment(std::string_view line, PositionLayout& layout) {
   if (!has("latitude(") && !has("x-ecef(")) return;
   layout.form = has("latitude(deg") ? PositionForm::kDegrees : PositionForm::kSexagesimal;
   if (has("x-ecef(")) layout.form = PositionForm::kEcef;
+  layout.later_columns = ColumnsAfterCovariances(text);
   layout.has_velocity = has("vn(m/s)") || has("vx(m/s)");
   for (const char* clock : {"gpst", "utc", "jst"}) {
     if (has(clock)) layout.clock = clock;
@@ -138,8 +160,37 @@ Eigen::Matrix3d TakeCovariance(PositionFields& fields) {
   return is_definite ? correlated : covariance;
 }
 
+/// Among the later columns. One that is only called "heading" is as often the course over the
+/// ground.
+std::optional<size_t> HeadingColumn(const FixFile& file, const PositionLayout& layout) {
+  constexpr std::array<std::string_view, 4> kSureNames{"hdt", "dual_antenna_heading",
+                                                       "antenna_heading", "baseline_heading"};
+  const std::vector<std::string>& names = layout.later_columns;
+  if (file.heading_column.empty()) {
+    const auto found = std::ranges::find_first_of(names, kSureNames);
+    return found == names.end() ? std::nullopt : std::optional<size_t>(found - names.begin());
+  }
+  const std::string wanted = Lowered(file.heading_column.substr(0, file.heading_column.find('(')));
+  const auto found = std::ranges::find(names, wanted);
+  if (found != names.end()) return found - names.begin();
+  throw Error("its header has no column '{}' in degrees; check --heading-column",
+              file.heading_column);
+}
+
+/// `fields` are those after the covariances. Where one is empty, the others cannot be told apart.
+void TakeHeading(const FixFile& file, const PositionLayout& layout, PositionFields fields,
+                 v1::GnssFix& fix) {
+  const std::optional<size_t> column = HeadingColumn(file, layout);
+  if (!column || file.heading_sigma_deg == 0 || fields.left() != layout.later_columns.size())
+    return;
+  fields.Skip(*column);
+  fix.set_heading_deg(fields.Take("the heading", -360, 360));
+  fix.set_heading_sigma_deg(file.heading_sigma_deg);
+}
+
 /// Nothing for a row that no satellite gave: no solution, or dead reckoning.
-std::optional<v1::GnssFix> ParsePositionRow(std::string_view line, PositionLayout& layout) {
+std::optional<v1::GnssFix> ParsePositionRow(std::string_view line, const FixFile& file,
+                                            PositionLayout& layout) {
   // SBAS counts as code differential, and precise point positioning as float.
   static const std::map<int, v1::GnssFix::Quality> kQualities{{1, v1::GnssFix::RTK_FIXED},
                                                               {2, v1::GnssFix::RTK_FLOAT},
@@ -164,6 +215,7 @@ std::optional<v1::GnssFix> ParsePositionRow(std::string_view line, PositionLayou
   const Eigen::Matrix3d covariance =
       enu_from_file * TakeCovariance(fields) * enu_from_file.transpose();
   fix.mutable_covariance_enu_m2()->Add(covariance.data(), covariance.data() + 9);
+  TakeHeading(file, layout, fields, fix);
   if (!layout.has_velocity) return fix;
 
   fields.Take("age", -1e9, 1e9);
@@ -181,10 +233,9 @@ std::optional<v1::GnssFix> ParsePositionRow(std::string_view line, PositionLayou
   return fix;
 }
 
-}  // namespace
-
-std::vector<v1::GnssFix> ReadPositions(const std::string& path, const std::string& clock) {
-  PositionLayout layout{.clock = clock};
+std::vector<v1::GnssFix> ReadPositionFile(const FixFile& file) {
+  const std::string& path = file.path;
+  PositionLayout layout{.clock = file.clock};
   std::vector<v1::GnssFix> fixes;
   ForEachTableLine(path, [&](std::string_view line) {
     const char first = line[line.find_first_not_of(" \t\"")];
@@ -196,7 +247,7 @@ std::vector<v1::GnssFix> ReadPositions(const std::string& path, const std::strin
       throw Error(
           "no RTKLIB header says whether its times are GPST or UTC, which differ by 18 s; "
           "state it with --fixes-clock");
-    } else if (std::optional<v1::GnssFix> fix = ParsePositionRow(line, layout)) {
+    } else if (std::optional<v1::GnssFix> fix = ParsePositionRow(line, file, layout)) {
       fixes.push_back(*std::move(fix));
     }
   });
@@ -205,8 +256,27 @@ std::vector<v1::GnssFix> ReadPositions(const std::string& path, const std::strin
   return fixes;
 }
 
+}  // namespace
+
+std::vector<v1::GnssFix> ReadPositions(const std::string& path, const std::string& clock) {
+  return ReadPositionFile({.path = path, .clock = clock});
+}
+
 std::vector<v1::GnssFix> ReadFixes(const FixFile& file, Remarks& remarks) {
-  return MayHoldNmea(file.path) ? ReadNmea(file, remarks) : ReadPositions(file.path, file.clock);
+  std::vector<v1::GnssFix> fixes =
+      MayHoldNmea(file.path) ? ReadNmea(file, remarks) : ReadPositionFile(file);
+  const auto headed = std::ranges::count_if(
+      fixes, [](const v1::GnssFix& fix) { return fix.heading_sigma_deg() > 0; });
+  if (headed > 0) {
+    remarks.notes.push_back(fmt::format(
+        "{} of the {} fixes have a heading; if the second antenna is not straight ahead of the "
+        "first, give --antenna-heading",
+        headed, fixes.size()));
+  } else if (!file.heading_column.empty() && file.heading_sigma_deg > 0) {
+    throw Error("{}: no row has a value in '{}' and in each other column; check --heading-column",
+                file.path, file.heading_column);
+  }
+  return fixes;
 }
 
 }  // namespace wayfix::csv

@@ -30,6 +30,11 @@ struct FixFile {
   std::string date;
   /// The geoid's height over the ellipsoid, for NMEA that does not give it.
   std::optional<double> geoid_separation_m;
+  /// A position file's column with the heading from two antennas. Empty to take only one whose name
+  /// leaves no doubt.
+  std::string heading_column;
+  /// Of such headings, and of NMEA's. With 0 they are left out.
+  double heading_sigma_deg = 0.5;
 };
 
 struct Source {
@@ -55,6 +60,8 @@ struct Source {
   std::string wheel;
   /// From the IMU to the middle of the rear axle: right, forward and up.
   std::array<double, 3> wheel_position_m{};
+  /// From the first antenna to the second, clockwise from forward.
+  double antenna_heading_deg = 0;
 };
 
 }  // namespace wayfix::csv

@@ -15,36 +15,55 @@ constexpr double kMaxLagS = 2;
 struct TopicLag {
   /// From measuring to recording.
   double lag_s;
-  Role role;
+  Slot slot;
 };
+
+std::array<ClockOptions, kSlots> ClockOptionsOf(const ChosenTopics& chosen,
+                                                const BagSource& source) {
+  std::array<ClockOptions, kSlots> options;
+  for (Slot slot = 0; slot < kSlots; ++slot) {
+    options[slot] = source.roles[RoleOf(slot)].clock;
+    if (chosen[slot] == nullptr || !source.clocks.contains(chosen[slot]->name)) continue;
+    const ClockOptions& own = source.clocks.at(chosen[slot]->name);
+    options[slot].time_offset_s += own.time_offset_s;
+    options[slot].restamp |= own.restamp;
+  }
+  return options;
+}
+
+/// What --time-offset and --restamp call it.
+std::string ClockName(const ChosenTopics& chosen, Slot slot) {
+  const bool is_one_of_several = RoleOf(slot) == kLidar && CountLidars(chosen) > 1;
+  return is_one_of_several ? chosen[slot]->name : kRoleNames[slot];
+}
 
 }  // namespace
 
 BagClocks::BagClocks(const ros::Bag& bag, const ChosenTopics& chosen, const BagSurvey& survey,
                      const BagSource& source, Remarks& remarks)
-    : roles_(source.roles) {
+    : options_(ClockOptionsOf(chosen, source)) {
   std::vector<TopicLag> lags;
-  for (const Role role : {kLidar, kImu, kFix, kPose}) {
-    if (chosen[role] == nullptr) continue;
-    const TopicSurvey& topic = survey.topics[role];
-    if (roles_[role].restamp) {
+  for (Slot slot = 0; slot < kSlots; ++slot) {
+    if (chosen[slot] == nullptr) continue;
+    const TopicSurvey& topic = survey.topics[slot];
+    if (options_[slot].restamp) {
       remarks.warnings.push_back(fmt::format(
           "{} has the times of its recording, which are late by its driver's delay; `wayfix check` "
           "estimates it, and `wayfix repair --shift` mends it",
-          chosen[role]->name));
+          chosen[slot]->name));
     } else if (topic.stamps.size() > 2 && topic.stamps.front() == topic.stamps.back()) {
       throw Error("{}: the stamps of {} stand still; take the times of recording with --restamp {}",
-                  bag.name(), chosen[role]->name, kRoleNames[role]);
+                  bag.name(), chosen[slot]->name, ClockName(chosen, slot));
     }
     // Poses may have been worked out, and recorded, long afterwards.
-    if (role == kPose || topic.stamps.empty()) continue;
+    if (slot == kPose || topic.stamps.empty()) continue;
     std::vector<double> lags_s;
     lags_s.reserve(topic.stamps.size());
     for (size_t i = 0; i < topic.stamps.size(); ++i) {
       lags_s.push_back(
-          ToSeconds(topic.recorded[i] - Measured(role, topic.stamps[i], topic.recorded[i])));
+          ToSeconds(topic.recorded[i] - Measured(slot, topic.stamps[i], topic.recorded[i])));
     }
-    lags.push_back({MedianOf(lags_s), role});
+    lags.push_back({MedianOf(lags_s), slot});
   }
   if (lags.empty()) return;
 
@@ -57,9 +76,9 @@ BagClocks::BagClocks(const ros::Bag& bag, const ChosenTopics& chosen, const BagS
         "{} is stamped {:.3f} s before it was recorded, and {} {:.3f} s; if they are on different "
         "clocks, give the true offset as --time-offset {}=SECONDS (about {:.1f}), or take the "
         "recorder's times with --restamp {}",
-        chosen[odd.role]->name, odd.lag_s, chosen[other.role]->name, other.lag_s,
-        kRoleNames[odd.role], roles_[odd.role].time_offset_s + odd.lag_s - other.lag_s,
-        kRoleNames[odd.role]);
+        chosen[odd.slot]->name, odd.lag_s, chosen[other.slot]->name, other.lag_s,
+        ClockName(chosen, odd.slot), options_[odd.slot].time_offset_s + odd.lag_s - other.lag_s,
+        ClockName(chosen, odd.slot));
     if (most.lag_s - least.lag_s > kMaxLagS) throw Error("{}: {}", bag.name(), finding);
     remarks.warnings.push_back(finding);
   }
@@ -71,8 +90,8 @@ BagClocks::BagClocks(const ros::Bag& bag, const ChosenTopics& chosen, const BagS
   }
 }
 
-Time BagClocks::Measured(Role role, Time stamp, Time recorded) const {
-  return (roles_[role].restamp ? recorded : stamp) + FromSeconds(roles_[role].time_offset_s);
+Time BagClocks::Measured(Slot slot, Time stamp, Time recorded) const {
+  return (options_[slot].restamp ? recorded : stamp) + FromSeconds(options_[slot].time_offset_s);
 }
 
 Time BagClocks::Arrived(Time recorded) const {

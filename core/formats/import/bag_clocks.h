@@ -12,13 +12,13 @@ class BagClocks {
             const BagSource& source, Remarks& remarks);
 
   /// When a measurement with this stamp was made. It may be no valid time.
-  Time Measured(Role role, Time stamp, Time recorded) const;
+  Time Measured(Slot slot, Time stamp, Time recorded) const;
 
   /// When a message arrived. It is a valid time.
   Time Arrived(Time recorded) const;
 
  private:
-  std::array<RoleOptions, kRoles> roles_;
+  std::array<ClockOptions, kSlots> options_;
   /// How far the recorder's clock is ahead of the sensors'.
   Duration recorder_lead_{};
 };

@@ -66,6 +66,13 @@ std::optional<v1::GnssFix> ToFix(const ros::FixMessage& message, const BagSource
   return fix;
 }
 
+std::optional<v1::WheelSpeed> ToWheelSpeed(const ros::SpeedMessage& message) {
+  if (!std::islessequal(std::abs(message.forward_mps), kMaxSpeedMps)) return std::nullopt;
+  v1::WheelSpeed wheel;
+  wheel.set_speed_mps(message.forward_mps);
+  return wheel;
+}
+
 std::optional<LocalPose> ToBodyPose(const ros::PoseMessage& message, const BagRig& rig) {
   const std::optional<Eigen::Isometry3d> pose =
       RigidTransform(message.translation_m, message.rotation_xyzw);

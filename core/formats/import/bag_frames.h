@@ -21,6 +21,8 @@ constexpr double kUnstatedFixSigmaM = 5;
 
 std::optional<v1::GnssFix> ToFix(const ros::FixMessage& message, const BagSource& source);
 
+std::optional<v1::WheelSpeed> ToWheelSpeed(const ros::SpeedMessage& message);
+
 std::optional<LocalPose> ToBodyPose(const ros::PoseMessage& message, const BagRig& rig);
 
 }  // namespace wayfix::importer

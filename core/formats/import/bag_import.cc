@@ -49,7 +49,7 @@ class BagImporter {
         survey_(SurveyBag(bag, chosen_, source, remarks)),
         rig_(FindRig(bag, chosen_, survey_, source, remarks)),
         clocks_(bag, chosen_, survey_, source, remarks),
-        sweeps_(survey_.dialect.value_or(cloud::Dialect())),
+        sweeps_(survey_.dialects.begin(), survey_.dialects.end()),
         builder_(source, bag.name(), log, HeaderOfBag(bag, rig_), remarks) {}
 
   Counts Run(const Report& report) {
@@ -73,6 +73,7 @@ class BagImporter {
           bag_.name());
     }
     TellWhatWasLeftOut();
+    if (chosen_[kWheel] != nullptr) TellOfOddSpeeds();
     if (world_frame_ == "odom") {
       remarks_.warnings.push_back(NameOf(kPose) +
                                   ": its frame is odom, which by ROS's convention drifts; a map "
@@ -82,18 +83,21 @@ class BagImporter {
   }
 
  private:
-  std::string NameOf(Role role) const { return bag_.name() + ": " + chosen_[role]->name; }
+  std::string NameOf(Slot slot) const { return bag_.name() + ": " + chosen_[slot]->name; }
 
   void Take(const ros::Message& message) {
-    if (message.topic == chosen_[kLidar]) {
-      TakeCloud(message);
-    } else if (message.topic == chosen_[kImu]) {
+    for (size_t lidar = 0; lidar < sweeps_.size(); ++lidar) {
+      if (message.topic == chosen_[SlotOfLidar(lidar)]) TakeCloud(lidar, message);
+    }
+    // One topic of Odometry may give both speeds and poses.
+    if (message.topic == chosen_[kWheel]) TakeSpeed(message);
+    if (message.topic == chosen_[kImu]) {
       TakeImu(message);
     } else if (message.topic == chosen_[kFix]) {
       TakeFix(message);
     } else if (message.topic == chosen_[kPose] && !survey_.chain) {
       TakePose(ros::ParsePose(message), message);
-    } else {
+    } else if (ros::KindOf(*message.topic) == ros::Kind::kTransforms) {
       for (const ros::PoseMessage& transform : ros::ParseTransforms(message)) {
         survey_.transforms.Add(transform, TransformTree::Origin::kMovingTopic);
         if (!survey_.chain || message.topic != chosen_[kPose]) continue;
@@ -104,12 +108,12 @@ class BagImporter {
   }
 
   /// Several sensors may publish on one topic, each in its own frame.
-  void CheckFrame(Role role, const std::string& frame) const {
-    if (frame == survey_.topics[role].frame) return;
+  void CheckFrame(Slot slot, const std::string& frame) const {
+    if (frame == survey_.topics[slot].frame) return;
     throw Error(
         "it is in the frame '{}', and others on its topic in '{}'; record each sensor on a "
         "topic of its own",
-        frame, survey_.topics[role].frame);
+        frame, survey_.topics[slot].frame);
   }
 
   /// Nothing arrives before it is `complete`, unless its stamp is far ahead.
@@ -135,19 +139,21 @@ class BagImporter {
     return true;
   }
 
-  void TakeCloud(const ros::Message& message) {
+  void TakeCloud(size_t lidar, const ros::Message& message) {
+    const Slot slot = SlotOfLidar(lidar);
     const ros::CloudMessage parsed = ros::ParseCloud(message);
     const cloud::Points points = cloud::ReadPoints(parsed.cloud, source_.clouds.intensity_field);
-    if (!points.x_m.empty()) CheckFrame(kLidar, parsed.header.frame);
-    std::optional<v1::Frame> frame = sweeps_.Make(points, parsed.header.stamp);
+    if (!points.x_m.empty()) CheckFrame(slot, parsed.header.frame);
+    std::optional<v1::Frame> frame = sweeps_[lidar].Make(points, parsed.header.stamp);
     if (!frame) return;
     v1::Sweep& sweep = *frame->mutable_sweep();
+    sweep.set_lidar(static_cast<uint32_t>(lidar));
     const Duration second_half(sweep.arrival_time_ns() - sweep.time_ns());
     const Time end =
-        clocks_.Measured(kLidar, FromUnixNanoseconds(sweep.arrival_time_ns()), message.time);
+        clocks_.Measured(slot, FromUnixNanoseconds(sweep.arrival_time_ns()), message.time);
     sweep.set_time_ns(ToUnixNanoseconds(end - second_half));
     if (!IsValidTime(sweep.time_ns())) {
-      ++left_out_[kLidar];
+      ++left_out_[slot];
       return;
     }
     sweep.set_arrival_time_ns(ArrivalNs(message, end));
@@ -174,6 +180,30 @@ class BagImporter {
     }
   }
 
+  void TakeSpeed(const ros::Message& message) {
+    const ros::SpeedMessage parsed = ros::ParseSpeed(message);
+    v1::Frame frame;
+    if (Stamp(kWheel, message, parsed.header.stamp, ToWheelSpeed(parsed),
+              *frame.mutable_wheel_speed())) {
+      forward_sum_mps_ += std::abs(parsed.forward_mps);
+      sideways_sum_mps_ += std::abs(parsed.left_mps);
+      builder_.Add(std::move(frame), clocks_.Arrived(message.time));
+    }
+  }
+
+  void TellOfOddSpeeds() {
+    constexpr double kMostSidewaysShare = 0.3;
+    if (sideways_sum_mps_ > kMostSidewaysShare * forward_sum_mps_) {
+      remarks_.warnings.push_back(
+          NameOf(kWheel) +
+          ": much of its velocity is along y, so it may be in the world's axes; "
+          "only x is read, as the speed forward");
+    } else if (forward_sum_mps_ == 0) {
+      remarks_.warnings.push_back(NameOf(kWheel) +
+                                  ": all its speeds are zero; if the vehicle moves, leave it out");
+    }
+  }
+
   void TakePose(const ros::PoseMessage& parsed, const ros::Message& message) {
     CheckFrame(kPose, parsed.child_frame);
     if (!world_frame_) world_frame_ = parsed.header.frame;
@@ -192,16 +222,19 @@ class BagImporter {
   }
 
   void TellWhatWasLeftOut() {
-    constexpr std::array<const char*, kRoles> kLacks{"valid time", "readings or no valid time",
-                                                     "position or no valid time",
-                                                     "unit quaternion or no valid time"};
-    if (chosen_[kLidar] != nullptr) sweeps_.Finish(NameOf(kLidar), remarks_);
-    for (const Role role : {kLidar, kImu, kFix, kPose}) {
-      if (left_out_[role] == 0) continue;
+    constexpr std::array<const char*, kRoles> kLacks{
+        "valid time", "readings or no valid time", "position or no valid time",
+        "unit quaternion or no valid time", "speed or no valid time"};
+    for (size_t lidar = 0; lidar < sweeps_.size(); ++lidar) {
+      sweeps_[lidar].Finish(NameOf(SlotOfLidar(lidar)), remarks_);
+    }
+    for (Slot slot = 0; slot < kSlots; ++slot) {
+      if (left_out_[slot] == 0) continue;
+      const Role role = RoleOf(slot);
       const std::string finding =
-          fmt::format("{}: {} of its {} messages have no {}", NameOf(role), left_out_[role],
-                      chosen_[role]->messages, kLacks[role]);
-      if (left_out_[role] == chosen_[role]->messages) {
+          fmt::format("{}: {} of its {} messages have no {}", NameOf(slot), left_out_[slot],
+                      chosen_[slot]->messages, kLacks[role]);
+      if (left_out_[slot] == chosen_[slot]->messages) {
         throw Error("{}; to go without it, give --{}-topic none", finding, kRoleNames[role]);
       }
       remarks_.warnings.push_back(finding + ", and are left out");
@@ -221,10 +254,12 @@ class BagImporter {
   BagSurvey survey_;
   BagRig rig_;
   BagClocks clocks_;
-  SweepMaker sweeps_;
+  std::vector<SweepMaker> sweeps_;
   LogBuilder builder_;
   std::optional<std::string> world_frame_;
-  std::array<uint64_t, kRoles> left_out_{};
+  std::array<uint64_t, kSlots> left_out_{};
+  double forward_sum_mps_ = 0;
+  double sideways_sum_mps_ = 0;
   uint64_t fixes_without_accuracy_ = 0;
 };
 

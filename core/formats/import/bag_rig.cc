@@ -20,22 +20,15 @@ class RigFinder {
         source_(source),
         remarks_(remarks),
         base_(source.base_frame.empty() ? "base_link" : source.base_frame),
-        lidar_(source.lidar_frame.empty() ? survey.topics[kLidar].frame : source.lidar_frame) {}
+        lidar_(FrameOfLidar(0)) {}
 
   BagRig Find() {
     BagRig found{.rig = RigOfOptions(source_)};
     ChooseAnchor();
     found.axes = TurnAnchor();
     found.body_from_imu = T_body_anchor_.linear();
-    if (chosen_[kLidar] != nullptr) {
-      const Eigen::Isometry3d T_body_lidar = Require(lidar_, "the LiDAR");
-      SetLidarMount(T_body_lidar, found.rig);
-      found.rig.set_intensity_full_scale(survey_.dialect->intensity_full_scale);
-      const Eigen::Vector3d place_m = T_body_lidar.translation();
-      remarks_.notes.push_back(
-          fmt::format("the LiDAR is {:.3f} m right, {:.3f} m forward and {:.3f} m up from '{}'",
-                      place_m.x(), place_m.y(), place_m.z(), anchor_));
-    }
+    if (chosen_[kImu] == nullptr) found.rig.mutable_imu()->set_grade(v1::ImuModel::ABSENT);
+    for (size_t lidar = 0; lidar < CountLidars(chosen_); ++lidar) AddLidar(lidar, found.rig);
     if (chosen_[kLidar] != nullptr && chosen_[kImu] != nullptr && lidar_ == anchor_) {
       remarks_.warnings.push_back(fmt::format(
           "the LiDAR and the IMU both name the frame '{0}', and so are taken to be at one place; "
@@ -43,12 +36,38 @@ class RigFinder {
           anchor_));
     }
     if (source_.rig.lever_arm_m.empty()) FindAntenna(found.rig);
+    if (chosen_[kWheel] != nullptr && source_.rig.wheel_position_m.empty()) FindWheels(found.rig);
     if (chosen_[kPose] != nullptr)
       found.T_posed_body = Require(PosedFrame(), "the poses").inverse();
     return found;
   }
 
  private:
+  std::string FrameOfLidar(size_t lidar) const {
+    return source_.lidar_frames.empty() ? survey_.topics[SlotOfLidar(lidar)].frame
+                                        : source_.lidar_frames[lidar];
+  }
+
+  void AddLidar(size_t lidar, v1::Rig& rig) const {
+    const std::string& topic = chosen_[SlotOfLidar(lidar)]->name;
+    const std::string words = CountLidars(chosen_) > 1 ? "the LiDAR of " + topic : "the LiDAR";
+    const Eigen::Isometry3d T_body_lidar = Require(FrameOfLidar(lidar), words);
+    const double full_scale = survey_.dialects[lidar].intensity_full_scale;
+    if (lidar == 0) {
+      *rig.mutable_t_body_lidar() = MountOf(T_body_lidar);
+      rig.set_intensity_full_scale(full_scale);
+    } else {
+      v1::Lidar& further = *rig.add_more_lidars();
+      further.set_name(topic);
+      *further.mutable_t_body_lidar() = MountOf(T_body_lidar);
+      further.set_intensity_full_scale(full_scale);
+    }
+    const Eigen::Vector3d place_m = T_body_lidar.translation();
+    remarks_.notes.push_back(
+        fmt::format("{} is {:.3f} m right, {:.3f} m forward and {:.3f} m up from '{}'", words,
+                    place_m.x(), place_m.y(), place_m.z(), anchor_));
+  }
+
   /// The frame at the body's origin: the IMU's, or else the nearest thing to it.
   void ChooseAnchor() {
     anchor_ = base_;
@@ -90,6 +109,18 @@ class RigFinder {
       remarks_.warnings.push_back(fmt::format(
           "no static transform places the antenna, so it is taken to be at '{}'; give --lever-arm",
           anchor_));
+    }
+  }
+
+  void FindWheels(v1::Rig& rig) const {
+    if (const auto T_anchor_base = survey_.transforms.Find(anchor_, base_)) {
+      *rig.mutable_wheel_position_m() =
+          ToProto(Eigen::Vector3d(T_body_anchor_ * T_anchor_base->translation()));
+    } else {
+      remarks_.warnings.push_back(
+          fmt::format("no static transform places {}, so the wheel speeds are taken to be those of "
+                      "'{}'; give --wheel-position",
+                      base_, anchor_));
     }
   }
 

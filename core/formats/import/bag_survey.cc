@@ -50,6 +50,28 @@ TopicSurvey SurveyTopic(const ros::Bag& bag, const ros::Topic* topic,
   return survey;
 }
 
+/// Adds the next LiDAR's topic and dialect.
+void SurveyLidar(const ros::Bag& bag, const ChosenTopics& chosen, const BagSource& source,
+                 BagSurvey& survey, Remarks& remarks) {
+  const Slot slot = SlotOfLidar(survey.dialects.size());
+  cloud::DialectLearner learner(source.clouds);
+  survey.topics[slot] = SurveyTopic(bag, chosen[slot], [&](const ros::Message& message) {
+    const ros::CloudMessage parsed = ros::ParseCloud(message);
+    learner.Add(cloud::ReadPoints(parsed.cloud, source.clouds.intensity_field),
+                parsed.header.stamp);
+    return learner.clouds() < cloud::DialectLearner::kCloudsWanted;
+  });
+  Remarks own;
+  try {
+    survey.dialects.push_back(learner.Finish(own));
+  } catch (const Error& error) {
+    throw Error("{}: {}: {}", bag.name(), chosen[slot]->name, error.what());
+  }
+  const std::string prefix = CountLidars(chosen) > 1 ? chosen[slot]->name + ": " : "";
+  for (const std::string& note : own.notes) remarks.notes.push_back(prefix + note);
+  for (const std::string& warning : own.warnings) remarks.warnings.push_back(prefix + warning);
+}
+
 /// A localizer may begin to publish map to odom some time after the odometry has begun.
 void SurveyChain(const ros::Bag& bag, const ros::Topic& topic, const BagSource& source,
                  BagSurvey& survey) {
@@ -97,18 +119,13 @@ std::vector<const ros::Topic*> TransformTopics(const ros::Bag& bag, bool is_stat
 BagSurvey SurveyBag(const ros::Bag& bag, const ChosenTopics& chosen, const BagSource& source,
                     Remarks& remarks) {
   BagSurvey survey{.transforms = ReadTransforms(bag, source)};
-  cloud::DialectLearner learner(source.clouds);
-  survey.topics[kLidar] = SurveyTopic(bag, chosen[kLidar], [&](const ros::Message& message) {
-    const ros::CloudMessage parsed = ros::ParseCloud(message);
-    learner.Add(cloud::ReadPoints(parsed.cloud, source.clouds.intensity_field),
-                parsed.header.stamp);
-    return learner.clouds() < cloud::DialectLearner::kCloudsWanted;
-  });
-  try {
-    if (chosen[kLidar] != nullptr) survey.dialect = learner.Finish(remarks);
-  } catch (const Error& error) {
-    throw Error("{}: {}: {}", bag.name(), chosen[kLidar]->name, error.what());
+  for (size_t lidar = 0; lidar < CountLidars(chosen); ++lidar) {
+    SurveyLidar(bag, chosen, source, survey, remarks);
   }
+  survey.topics[kWheel] = SurveyTopic(
+      bag, chosen[kWheel],
+      [speeds = size_t{0}](const ros::Message&) mutable { return ++speeds < kOthersWanted; });
+
   survey.topics[kImu] = SurveyTopic(bag, chosen[kImu], [&](const ros::Message& message) {
     survey.imu_samples.push_back(ros::ParseImu(message));
     return survey.imu_samples.size() < kImuSamplesWanted;

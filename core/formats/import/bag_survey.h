@@ -21,8 +21,9 @@ struct TopicSurvey {
 
 /// What must be known of a bag before its log can be begun.
 struct BagSurvey {
-  std::array<TopicSurvey, kRoles> topics;
-  std::optional<cloud::Dialect> dialect;
+  std::array<TopicSurvey, kSlots> topics;
+  /// Of each LiDAR.
+  std::vector<cloud::Dialect> dialects;
   std::vector<ros::ImuMessage> imu_samples;
   TransformTree transforms;
   /// For poses on /tf: a chain that has only the static transforms, and the frame that it leads up

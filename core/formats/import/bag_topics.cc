@@ -5,23 +5,27 @@
 #include <algorithm>
 
 #include "core/base/error.h"
+#include "core/base/table.h"
 #include "core/formats/import/world_frame.h"
 #include "core/formats/ros/messages.h"
 
 namespace wayfix::importer {
 namespace {
 
-constexpr std::array<ros::Kind, kRoles> kKindOfRole{ros::Kind::kCloud, ros::Kind::kImu,
-                                                    ros::Kind::kFix, ros::Kind::kPose};
-constexpr std::array<const char*, kRoles> kTypesOfRole{"PointCloud2 or Livox CustomMsg", "Imu",
-                                                       "NavSatFix", "Odometry or stamped poses"};
+constexpr std::array<ros::Kind, kRoles> kKindOfRole{
+    ros::Kind::kCloud, ros::Kind::kImu, ros::Kind::kFix, ros::Kind::kPose, ros::Kind::kSpeed};
+constexpr std::array<const char*, kRoles> kTypesOfRole{
+    "PointCloud2 or Livox CustomMsg", "Imu", "NavSatFix", "Odometry or stamped poses",
+    "Odometry, stamped twists or VelocityReport"};
 
 using TopicList = std::vector<const ros::Topic*>;
 
 TopicList CandidatesFor(const ros::Bag& bag, size_t role) {
   TopicList candidates;
   for (const ros::Topic& topic : bag.topics()) {
-    if (ros::KindOf(topic) == kKindOfRole[role]) candidates.push_back(&topic);
+    const bool fits =
+        role == kWheel ? ros::HasSpeed(topic) : ros::KindOf(topic) == kKindOfRole[role];
+    if (fits) candidates.push_back(&topic);
   }
   return candidates;
 }
@@ -64,12 +68,14 @@ std::string RawPacketHint(const ros::Bag& bag) {
 /// Whether a role is filled from elsewhere, or has no use, unless its topic is named.
 bool IsWanted(const BagSource& source, size_t role) {
   if (role == kPose) return source.world.is_given();
+  if (role == kWheel) return false;
   return role != kFix || source.fixes.path.empty();
 }
 
 void CheckPoseChoice(const ros::Bag& bag, const BagSource& source, const ChosenTopics& chosen,
                      Remarks& remarks) {
-  const TopicList candidates = CandidatesFor(bag, kPose);
+  TopicList candidates = CandidatesFor(bag, kPose);
+  std::erase(candidates, chosen[kWheel]);
   if (chosen[kPose] != nullptr && !source.world.is_given()) {
     throw Error("{}: nothing says where on earth the poses of {} are; give {}", bag.name(),
                 chosen[kPose]->name, kWorldFlags);
@@ -79,7 +85,7 @@ void CheckPoseChoice(const ros::Bag& bag, const BagSource& source, const ChosenT
         "{}: has no topic of {} to place on the earth; for poses on /tf give --pose-topic /tf",
         bag.name(), kTypesOfRole[kPose]);
   }
-  if (chosen[kPose] == nullptr && source.roles[kPose].topic.empty() && !candidates.empty()) {
+  if (chosen[kPose] == nullptr && source.roles[kPose].topics.empty() && !candidates.empty()) {
     remarks.warnings.push_back(
         fmt::format("the log has no reference, so a map of it is surveyed first; if {} can serve "
                     "as one, say where its frame "
@@ -88,30 +94,91 @@ void CheckPoseChoice(const ros::Bag& bag, const BagSource& source, const ChosenT
   }
 }
 
+/// A command is no measurement, and a receiver's or a localizer's velocity is not the wheels'.
+void TellOfWheelTopics(const ros::Bag& bag, const ChosenTopics& chosen, Remarks& remarks) {
+  TopicList likely = CandidatesFor(bag, kWheel);
+  std::erase_if(likely, [&](const ros::Topic* topic) {
+    const auto has = [name = Lowered(topic->name)](std::string_view word) {
+      return name.find(word) != std::string::npos;
+    };
+    const bool is_likely = has("wheel") || has("encoder") || has("vehicle") ||
+                           topic->type.ends_with("/VelocityReport") ||
+                           (has("odom") && chosen[kImu] == nullptr && topic != chosen[kPose]);
+    return !is_likely || has("cmd") || has("command");
+  });
+  if (likely.empty()) return;
+  remarks.warnings.push_back(
+      fmt::format("the log has no wheel speeds; if {} has them, name it with --wheel-topic",
+                  DescribeTopics(likely)));
+}
+
+/// Those that name or count topics.
+void CheckTopicOptions(const ros::Bag& bag, const BagSource& source, const ChosenTopics& chosen) {
+  for (const auto& entry : source.clocks) {
+    const auto is_named = [&entry](const ros::Topic* topic) {
+      return topic != nullptr && topic->name == entry.first;
+    };
+    if (std::ranges::any_of(chosen, is_named)) continue;
+    throw Error("{}: --time-offset or --restamp names {}, which is not imported", bag.name(),
+                entry.first);
+  }
+  const size_t lidars = CountLidars(chosen);
+  if (lidars > 0 && !source.lidar_frames.empty() && source.lidar_frames.size() != lidars) {
+    throw Error("{}: give one --lidar-frame for each of the {} LiDARs, in their order", bag.name(),
+                lidars);
+  }
+}
+
+/// Fills the role's slots with the topics that are named.
+void ChooseNamed(const ros::Bag& bag, size_t role, const std::vector<std::string>& names,
+                 ChosenTopics& chosen) {
+  if (names.size() > kMaxLidars) throw Error("a log holds up to {} LiDARs", kMaxLidars);
+  TopicList taken;
+  for (const std::string& name : names) {
+    const ros::Topic* topic = NamedTopic(bag, role, name);
+    if (std::ranges::count(taken, topic) > 0) throw Error("{} is named twice", topic->name);
+    chosen[role == kLidar ? SlotOfLidar(taken.size()) : role] = topic;
+    taken.push_back(topic);
+  }
+}
+
 }  // namespace
+
+size_t CountLidars(const ChosenTopics& chosen) {
+  size_t count = 0;
+  while (count < kMaxLidars && chosen[SlotOfLidar(count)] != nullptr) ++count;
+  return count;
+}
 
 ChosenTopics ChooseTopics(const ros::Bag& bag, const BagSource& source, Remarks& remarks) {
   ChosenTopics chosen{};
   std::vector<std::string> choices;
   for (size_t role = 0; role < kRoles; ++role) {
-    const std::string& given = source.roles[role].topic;
-    if (given == "none" || (given.empty() && !IsWanted(source, role))) continue;
-    const TopicList candidates =
-        given.empty() ? CandidatesFor(bag, role) : TopicList{NamedTopic(bag, role, given)};
-    if (candidates.size() > 1) {
-      choices.push_back(
-          fmt::format("--{}-topic among {}", kRoleNames[role], DescribeTopics(candidates)));
-    } else if (!candidates.empty()) {
-      chosen[role] = candidates.front();
-      remarks.notes.push_back(fmt::format("{} topic: {}", kRoleNames[role], chosen[role]->name));
+    const std::vector<std::string>& given = source.roles[role].topics;
+    if (!given.empty()) {
+      if (given != std::vector<std::string>{"none"}) ChooseNamed(bag, role, given, chosen);
+      continue;
     }
+    const TopicList candidates = IsWanted(source, role) ? CandidatesFor(bag, role) : TopicList();
+    if (candidates.size() == 1) chosen[role] = candidates.front();
+    if (candidates.size() <= 1) continue;
+    choices.push_back(
+        fmt::format("--{}-topic among {}{}", kRoleNames[role], DescribeTopics(candidates),
+                    role == kLidar ? ", or several by giving it once for each LiDAR" : ""));
+  }
+  for (Slot slot = 0; slot < kSlots; ++slot) {
+    if (chosen[slot] == nullptr) continue;
+    remarks.notes.push_back(
+        fmt::format("{} topic: {}", kRoleNames[RoleOf(slot)], chosen[slot]->name));
   }
   if (!choices.empty()) {
     throw Error("{}: choose {}; or give none", bag.name(), fmt::join(choices, "; and "));
   }
   CheckPoseChoice(bag, source, chosen, remarks);
+  CheckTopicOptions(bag, source, chosen);
+  if (source.roles[kWheel].topics.empty()) TellOfWheelTopics(bag, chosen, remarks);
 
-  const bool lacks_clouds = chosen[kLidar] == nullptr && source.roles[kLidar].topic.empty();
+  const bool lacks_clouds = chosen[kLidar] == nullptr && source.roles[kLidar].topics.empty();
   const std::string hint = lacks_clouds ? RawPacketHint(bag) : "";
   if (std::ranges::count(chosen, nullptr) == std::ssize(chosen)) {
     throw Error("{}: has no topic of PointCloud2, Imu or NavSatFix to import; {}", bag.name(),

@@ -21,6 +21,7 @@ v1::LogHeader HeaderOf(const Source& source) {
                                                               : v1::ImuModel::CONSUMER);
   *rig.mutable_antenna_position_m() = ToProto(Eigen::Vector3d(source.lever_arm_m.data()));
   *rig.mutable_wheel_position_m() = ToProto(Eigen::Vector3d(source.wheel_position_m.data()));
+  rig.set_antenna_heading_deg(source.antenna_heading_deg);
   return header;
 }
 

@@ -17,6 +17,7 @@ struct Counts {
   size_t points = 0;
   size_t imu_samples = 0;
   size_t fixes = 0;
+  size_t wheel_speeds = 0;
   size_t reference_poses = 0;
 };
 

@@ -16,11 +16,13 @@ void SetArrival(int64_t arrival_time_ns, v1::Frame& frame) {
   if (frame.has_sweep()) frame.mutable_sweep()->set_arrival_time_ns(arrival_time_ns);
   if (frame.has_imu()) frame.mutable_imu()->set_arrival_time_ns(arrival_time_ns);
   if (frame.has_gnss_fix()) frame.mutable_gnss_fix()->set_arrival_time_ns(arrival_time_ns);
+  if (frame.has_wheel_speed()) frame.mutable_wheel_speed()->set_arrival_time_ns(arrival_time_ns);
 }
 
 /// Of a frame that the importers make.
 Time MeasuredAt(const v1::Frame& frame) {
   if (frame.has_sweep()) return FromUnixNanoseconds(frame.sweep().time_ns());
+  if (frame.has_wheel_speed()) return FromUnixNanoseconds(frame.wheel_speed().time_ns());
   return FromUnixNanoseconds(frame.has_imu() ? frame.imu().time_ns() : frame.gnss_fix().time_ns());
 }
 
@@ -43,18 +45,24 @@ v1::Rig RigOfOptions(const CommonSource& source) {
   }
   if (!options.lever_arm_m.empty()) {
     *rig.mutable_antenna_position_m() = ToProto(Eigen::Vector3d(options.lever_arm_m.data()));
+    if (rig.has_sigmas()) {
+      rig.mutable_sigmas()->clear_antenna_horizontal_m();
+      rig.mutable_sigmas()->clear_antenna_height_m();
+    }
   }
   if (!options.wheel_position_m.empty()) {
     *rig.mutable_wheel_position_m() = ToProto(Eigen::Vector3d(options.wheel_position_m.data()));
   }
   if (options.body_height_m) rig.set_body_height_m(*options.body_height_m);
+  if (options.antenna_heading_deg) rig.set_antenna_heading_deg(*options.antenna_heading_deg);
   return rig;
 }
 
-void SetLidarMount(const Eigen::Isometry3d& T_body_lidar, v1::Rig& rig) {
-  v1::Transform& mount = *rig.mutable_t_body_lidar();
+v1::Transform MountOf(const Eigen::Isometry3d& T_body_lidar) {
+  v1::Transform mount;
   *mount.mutable_translation_m() = ToProto(Eigen::Vector3d(T_body_lidar.translation()));
   *mount.mutable_rotation() = ToProto(Eigen::Quaterniond(T_body_lidar.linear()).normalized());
+  return mount;
 }
 
 void LogBuilder::Span::Add(Time time) {
@@ -73,7 +81,8 @@ LogBuilder::LogBuilder(const CommonSource& source, std::string name, const std::
   if (source.merge.empty()) return;
   merged_.emplace(source.merge);
   if (merged_->sweep_count() > 0) {
-    throw Error("{}: has sweeps of its own, and a log holds one LiDAR", source.merge);
+    throw Error("{}: has sweeps of its own; --merge takes a log of the other sensors",
+                source.merge);
   }
   if (!file_fixes_.empty() && merged_->Count(v1::Frame::kGnssFix) > 0) {
     throw Error("{}: has fixes of its own; leave out --fixes", source.merge);
@@ -132,6 +141,8 @@ void LogBuilder::Write(const v1::Frame& frame) {
     if (!frame.sweep().time_offset_s().empty()) are_deskewed_ = false;
   } else if (frame.has_imu()) {
     ++counts_.imu_samples;
+  } else if (frame.has_wheel_speed()) {
+    ++counts_.wheel_speeds;
   } else if (frame.has_gnss_fix()) {
     ++counts_.fixes;
     reference_.AddFix(frame.gnss_fix());

@@ -14,7 +14,7 @@ namespace wayfix::importer {
 /// The rig of the log to merge, if there is one, with what the options state.
 v1::Rig RigOfOptions(const CommonSource& source);
 
-void SetLidarMount(const Eigen::Isometry3d& T_body_lidar, v1::Rig& rig);
+v1::Transform MountOf(const Eigen::Isometry3d& T_body_lidar);
 
 /// Writes a recording's frames in the order of their arrival, among those of a file of fixes and of
 /// a log to merge, and then its reference poses.

@@ -73,7 +73,8 @@ PcdMounts FindMounts(const PcdSource& source, const Calibration& calibration, Re
 v1::Rig RigOfPcd(const PcdSource& source, const Calibration& calibration, const PcdMounts& mounts,
                  Remarks& remarks) {
   v1::Rig rig = RigOfOptions(source);
-  SetLidarMount(mounts.T_body_lidar, rig);
+  *rig.mutable_t_body_lidar() = MountOf(mounts.T_body_lidar);
+  if (source.merge.empty()) rig.mutable_imu()->set_grade(v1::ImuModel::ABSENT);
   if (calibration.lidar_height_m && !source.rig.body_height_m) {
     rig.set_body_height_m(*calibration.lidar_height_m - mounts.T_body_lidar.translation().z());
   }

@@ -47,6 +47,7 @@ struct RigOptions {
   std::vector<double> lever_arm_m;
   std::vector<double> wheel_position_m;
   std::optional<double> body_height_m;
+  std::optional<double> antenna_heading_deg;
 };
 
 struct CommonSource {
@@ -59,15 +60,19 @@ struct CommonSource {
 };
 
 /// The parts that a bag's topics play, and their names in the options.
-enum Role : size_t { kLidar, kImu, kFix, kPose, kRoles };
-constexpr std::array<const char*, kRoles> kRoleNames{"lidar", "imu", "fix", "pose"};
+enum Role : size_t { kLidar, kImu, kFix, kPose, kWheel, kRoles };
+constexpr std::array<const char*, kRoles> kRoleNames{"lidar", "imu", "fix", "pose", "wheel"};
 
-struct RoleOptions {
-  /// Empty to find it by type, or "none".
-  std::string topic;
+struct ClockOptions {
   double time_offset_s = 0;
   /// Take the time of recording in place of the stamp.
   bool restamp = false;
+};
+
+struct RoleOptions {
+  /// Empty to find it by type, or "none". Only LiDARs may be several.
+  std::vector<std::string> topics;
+  ClockOptions clock;
 };
 
 /// The pose of `child` in `parent`.
@@ -81,13 +86,15 @@ struct GivenTransform {
 struct BagSource : CommonSource {
   std::vector<std::string> paths;
   std::array<RoleOptions, kRoles> roles;
+  /// By topic, on top of its role's.
+  std::map<std::string, ClockOptions> clocks;
 
   /// The frame whose axes are forward, left and up. If empty, base_link where there is one.
   std::string base_frame;
   /// The frame that the poses are of. If empty, what they say.
   std::string pose_frame;
-  /// The frame that the clouds are in. If empty, what they say.
-  std::string lidar_frame;
+  /// The frame that each LiDAR's clouds are in. If empty, what they say.
+  std::vector<std::string> lidar_frames;
   /// They win over the bag's.
   std::vector<GivenTransform> transforms;
 

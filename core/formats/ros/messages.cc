@@ -15,6 +15,11 @@ constexpr std::string_view kPoseType = "geometry_msgs/PoseStamped";
 constexpr std::string_view kPoseWithCovarianceType = "geometry_msgs/PoseWithCovarianceStamped";
 constexpr std::string_view kTransformType = "geometry_msgs/TransformStamped";
 
+/// Its package has had several names.
+bool IsVelocityReport(std::string_view type) {
+  return type.starts_with("autoware") && type.ends_with("/VelocityReport");
+}
+
 /// Reads a message's fields in turn. ROS 1 packs them, little-endian. ROS 2's CDR states its byte
 /// order, aligns each number to its size, and ends strings with a zero.
 class FieldReader {
@@ -140,9 +145,17 @@ Kind KindOf(const Topic& topic) {
   if (type == "sensor_msgs/Imu") return Kind::kImu;
   if (type == "sensor_msgs/NavSatFix") return Kind::kFix;
   if (type == "tf2_msgs/TFMessage" || type == "tf/tfMessage") return Kind::kTransforms;
+  if (type == "geometry_msgs/TwistStamped" || type == "geometry_msgs/TwistWithCovarianceStamped" ||
+      IsVelocityReport(type)) {
+    return Kind::kSpeed;
+  }
   const bool is_pose = type == kOdometryType || type == kPoseType ||
                        type == kPoseWithCovarianceType || type == kTransformType;
   return is_pose ? Kind::kPose : Kind::kOther;
+}
+
+bool HasSpeed(const Topic& topic) {
+  return KindOf(topic) == Kind::kSpeed || topic.type == kOdometryType;
 }
 
 Header ParseHeader(const Message& message) { return FieldReader(message).ReadHeader(); }
@@ -183,6 +196,19 @@ FixMessage ParseFix(const Message& message) {
 PoseMessage ParsePose(const Message& message) {
   FieldReader fields(message);
   return ReadPose(fields, message.topic->type);
+}
+
+SpeedMessage ParseSpeed(const Message& message) {
+  FieldReader fields(message);
+  const std::string& type = message.topic->type;
+  SpeedMessage speed{.header = type == kOdometryType ? ReadPose(fields, type).header
+                                                     : fields.ReadHeader()};
+  const auto read = [&]() -> double {
+    return IsVelocityReport(type) ? fields.Read<float>() : fields.Read<double>();
+  };
+  speed.forward_mps = read();
+  speed.left_mps = read();
+  return speed;
 }
 
 std::vector<PoseMessage> ParseTransforms(const Message& message) {

@@ -12,9 +12,12 @@
 
 namespace wayfix::ros {
 
-enum class Kind { kCloud, kImu, kFix, kPose, kTransforms, kOther };
+enum class Kind { kCloud, kImu, kFix, kPose, kSpeed, kTransforms, kOther };
 
 Kind KindOf(const Topic& topic);
+
+/// Of Kind::kSpeed, or Odometry.
+bool HasSpeed(const Topic& topic);
 
 struct Header {
   Time stamp;
@@ -61,6 +64,13 @@ struct PoseMessage {
   double position_variance_m2 = 0;
 };
 
+/// A velocity along the vehicle's own axes.
+struct SpeedMessage {
+  Header header;
+  double forward_mps = 0;
+  double left_mps = 0;
+};
+
 /// Of any Kind but kTransforms and kOther.
 Header ParseHeader(const Message& message);
 
@@ -70,6 +80,8 @@ ImuMessage ParseImu(const Message& message);
 FixMessage ParseFix(const Message& message);
 /// Odometry, PoseStamped, PoseWithCovarianceStamped or TransformStamped.
 PoseMessage ParsePose(const Message& message);
+/// Odometry, TwistStamped, TwistWithCovarianceStamped, or Autoware's VelocityReport.
+SpeedMessage ParseSpeed(const Message& message);
 std::vector<PoseMessage> ParseTransforms(const Message& message);
 
 }  // namespace wayfix::ros

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/fusion/frame_input.h"
+#include "core/fusion/lidar_input.h"
 #include "core/geo/convert.h"
 #include "core/gnss/frames.h"
 #include "core/gnss/rtk_engine.h"
@@ -41,11 +42,23 @@ std::vector<Fix> ReadFixes(LogReader& log, const Configuration& configuration) {
   return fixes;
 }
 
+std::vector<Time> ReadFurtherSweepTimes(LogReader& log) {
+  std::vector<Time> times;
+  if (log.rig().more_lidars().empty()) return times;
+  log.Select({.kinds = {v1::Frame::kSweep}, .on_one_clock = true});
+  for (v1::Frame frame; log.Next(frame);) {
+    const v1::Sweep& sweep = frame.sweep();
+    if (sweep.lidar() == 0 || sweep.lidar() >= log.sweeps_per_round() || !ViewOf(sweep)) continue;
+    times.push_back(FromUnixNanoseconds(sweep.time_ns()));
+  }
+  return times;
+}
+
 }  // namespace
 
 std::vector<ins::ImuSample> ReadImuSamples(LogReader& log) {
   std::vector<ins::ImuSample> samples;
-  log.Select({.kinds = {v1::Frame::kImu}});
+  log.Select({.kinds = {v1::Frame::kImu}, .on_one_clock = true});
   for (v1::Frame frame; log.Next(frame);) {
     if (const std::optional<ins::ImuSample> sample = ToImuSample(frame.imu()))
       samples.push_back(*sample);
@@ -59,6 +72,7 @@ std::vector<ins::ImuSample> ReadImuSamples(LogReader& log) {
 void AddEvidence(LogReader& log, const Configuration& configuration, Track& track) {
   track.antenna_m = FromProto(log.rig().antenna_position_m());
   track.fixes = ReadFixes(log, configuration);
+  track.further_times = ReadFurtherSweepTimes(log);
   track.given_is_local = log.header().reference_is_local();
   track.given.resize(track.keys.size());
   if (!log.has_reference()) return;

@@ -145,25 +145,21 @@ class Concluder {
         track_(*strand_.track) {}
 
   void AddPoses(std::vector<SurveyedPose>& poses) const {
-    for (const OdometryStep& step : track_.steps) {
-      const size_t key = std::min(strand_.KeyBefore(step.time), strand_.nodes() - 2);
-      const auto led_from = [&](size_t from) {
-        return PoseOf(from) * track_.StepOf(from).pose.inverse() * step.pose;
-      };
-      // Blended between its two key frames, a pose has no step at either.
-      const double share = ToSeconds(step.time - track_.StepOf(key).time) /
-                           ToSeconds(track_.StepOf(key + 1).time - track_.StepOf(key).time);
-      const Eigen::Isometry3d pose =
-          Stepped(led_from(key), share * StepBetween(led_from(key), led_from(key + 1)));
-      const NodeDoubt& doubt = DoubtOf(share < 0.5 ? key : key + 1);
-      poses.push_back({step.time, network_.frame.Leave(pose), doubt.sigmas.head<3>(),
-                       doubt.sigmas[5], doubt.blur_m, number_});
+    const std::vector<OdometryStep>& steps = track_.steps;
+    for (const OdometryStep& step : steps) poses.push_back(PoseOfSweep(step.time, step.pose));
+    for (const Time time : track_.further_times) {
+      const auto after = std::ranges::lower_bound(steps.begin() + 1, steps.end() - 1, time, {},
+                                                  &OdometryStep::time);
+      const OdometryStep& before = *std::prev(after);
+      const double share = ToSeconds(time - before.time) / ToSeconds(after->time - before.time);
+      poses.push_back(
+          PoseOfSweep(time, Stepped(before.pose, share * StepBetween(before.pose, after->pose))));
     }
   }
 
   LogOutcome Outcome(const std::vector<Eigen::Isometry3d>& before) const {
     LogOutcome log{.log = track_.log,
-                   .sweeps = track_.steps.size(),
+                   .sweeps = track_.steps.size() + track_.further_times.size(),
                    .sweeps_left_out = track_.sweeps_left_out,
                    .length_m = strand_.travel_m.back(),
                    .has_imu = track_.has_imu,
@@ -187,6 +183,23 @@ class Concluder {
   }
 
  private:
+  SurveyedPose PoseOfSweep(Time time, const Eigen::Isometry3d& by_odometry) const {
+    const Time within = std::max(time, track_.steps.front().time);
+    const size_t key = std::min(strand_.KeyBefore(within), strand_.nodes() - 2);
+    const auto led_from = [&](size_t from) {
+      return PoseOf(from) * track_.StepOf(from).pose.inverse() * by_odometry;
+    };
+    // Blended between its two key frames, a pose has no step at either.
+    const double share = ToSeconds(within - track_.StepOf(key).time) /
+                         ToSeconds(track_.StepOf(key + 1).time - track_.StepOf(key).time);
+    const Eigen::Isometry3d pose =
+        Stepped(led_from(key), share * StepBetween(led_from(key), led_from(key + 1)));
+    const NodeDoubt& doubt = DoubtOf(share < 0.5 ? key : key + 1);
+    return {
+        time,   network_.frame.Leave(pose), doubt.sigmas.head<3>(), doubt.sigmas[5], doubt.blur_m,
+        number_};
+  }
+
   const Eigen::Isometry3d& PoseOf(size_t key) const {
     return network_.graph.poses[strand_.first_node + key];
   }
@@ -230,7 +243,7 @@ class Concluder {
       }
       stretch.cause = CauseOf(
           std::ranges::max_element(causes, {}, &decltype(causes)::value_type::second)->first);
-      log.weak_sweeps += last_step - first_step + 1;
+      log.weak_sweeps += (last_step - first_step + 1) * log.sweeps / track_.steps.size();
       log.weak_stretches.push_back(std::move(stretch));
       first = last;
     }

@@ -28,6 +28,16 @@ std::vector<Fix> FixesOf(const Track& track, std::vector<Fix> fixes) {
   return fixes;
 }
 
+/// Those up to a step beyond the track's ends, which is as far as its motion is carried on.
+std::vector<Time> TimesAlong(const Track& track, std::vector<Time> times) {
+  const std::vector<OdometryStep>& steps = track.steps;
+  const Duration mean_step = (steps.back().time - steps.front().time) / (std::ssize(steps) - 1);
+  std::erase_if(times, [&](Time time) {
+    return time < steps.front().time - mean_step || time > steps.back().time + mean_step;
+  });
+  return times;
+}
+
 }  // namespace
 
 std::vector<Track> SplitAtGaps(Track whole, uint64_t sweeps) {
@@ -55,7 +65,9 @@ std::vector<Track> SplitAtGaps(Track whole, uint64_t sweeps) {
   parts.front().sweeps_left_out = sweeps;
   for (Track& part : parts) {
     part.fixes = FixesOf(part, whole.fixes);
-    parts.front().sweeps_left_out -= part.steps.size();
+    part.further_times = TimesAlong(part, whole.further_times);
+    uint64_t& left_out = parts.front().sweeps_left_out;
+    left_out -= std::min<uint64_t>(left_out, part.steps.size() + part.further_times.size());
   }
   return parts;
 }

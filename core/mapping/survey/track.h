@@ -41,6 +41,8 @@ struct Track {
   std::vector<uint64_t> sweep_numbers;
   /// The first and the last step are among them.
   std::vector<KeyFrame> keys;
+  /// Of the sweeps of further LiDARs, which the odometry does not follow.
+  std::vector<Time> further_times;
   uint64_t sweeps_left_out = 0;
 
   bool has_imu = false;

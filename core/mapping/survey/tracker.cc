@@ -91,12 +91,12 @@ class Tracker {
   }
 
   void SelectFrom(uint64_t sweep) {
-    log_.Select(
-        {.kinds = {v1::Frame::kSweep}, .sweeps = Slice().Thinned(log_.sweep_count(), sweep, 1)});
+    log_.Select({.kinds = {v1::Frame::kSweep}, .first_sweep = sweep, .on_one_clock = true});
   }
 
-  /// Nothing if the frame is malformed, or no later than the steps `before`.
+  /// Nothing if the frame is malformed, of a further LiDAR, or no later than the steps `before`.
   std::optional<OdometryStep> Follow(Odometry& odometry, const std::vector<OdometryStep>& before) {
+    if (frame_.sweep().lidar() != 0) return std::nullopt;
     const std::optional<SweepView> sweep = ViewOf(frame_.sweep());
     const Time time = FromUnixNanoseconds(frame_.sweep().time_ns());
     if (!sweep || (!before.empty() && time <= before.back().time &&

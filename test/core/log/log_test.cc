@@ -4,6 +4,7 @@
 #include "core/base/file.h"
 #include "core/log/log_reader.h"
 #include "core/log/log_writer.h"
+#include "core/log/rig_clocks.h"
 #include "test/support/errors.h"
 #include "test/support/files.h"
 
@@ -136,8 +137,8 @@ std::string ErrorForHeader(const std::string& topic, const v1::LogHeader& header
 
 TEST(Log, RefusesNewerVersionsOtherFilesAndSenselessRigs) {
   v1::LogHeader header;
-  header.set_format_version(2);
-  EXPECT_THAT(ErrorForHeader("/header", header), HasSubstr("is a log of format version 2"));
+  header.set_format_version(3);
+  EXPECT_THAT(ErrorForHeader("/header", header), HasSubstr("is a log of format version 3"));
   EXPECT_THAT(ErrorForHeader("/points", header), HasSubstr("no wayfix log"));
   header.set_format_version(1);
   EXPECT_THAT(ErrorForHeader("/header", header), HasSubstr("has no reference poses"));
@@ -152,6 +153,42 @@ TEST(Log, RefusesAChunkOverTheLimitBeforeUnpackingIt) {
   AppendBytes<uint64_t>(chunk, uint64_t{1} << 40);
   chunk.append(16, '\0');
   EXPECT_THAT(ErrorOf([&] { mcap::UnpackChunk(chunk); }), HasSubstr("over the limit"));
+}
+
+TEST(Log, VersionTwoStaysReadableWithItsLidarsAndClocks) {
+  LogReader log(Fixture("core/log/data/log_v2.mcap"));
+  EXPECT_EQ(log.header().format_version(), 2);
+  EXPECT_EQ(log.rig().more_lidars(0).name(), "rear");
+  const auto times_ms = [&](FrameSelection selection) {
+    selection.kinds = {v1::Frame::kImu, v1::Frame::kSweep};
+    log.Select(selection);
+    std::vector<int64_t> times;
+    for (v1::Frame frame; log.Next(frame);) {
+      times.push_back((frame.imu().time_ns() + frame.sweep().time_ns()) / 1'000'000);
+    }
+    return times;
+  };
+  using ::testing::ElementsAre;
+  EXPECT_THAT(times_ms({.first_sweep = 3}), ElementsAre(1000, 2000, 3000, 3000));
+  EXPECT_THAT(times_ms({.sweeps = Slice::Parse("0::2"), .on_one_clock = true}),
+              ElementsAre(980, 1010, 1030, 3010, 3030));
+}
+
+TEST(Log, IsOfVersionTwoOnlyWhereVersionOneWouldBeMisread) {
+  const ScratchFolder folder;
+  const auto version_with = [&](const v1::Rig& rig) {
+    v1::LogHeader header;
+    *header.mutable_rig() = rig;
+    LogWriter(folder / "log", header).Commit();
+    return LogReader(folder / "log").header().format_version();
+  };
+  v1::Rig rig = LogReader(Fixture("core/log/data/log_v2.mcap")).rig();
+  ClearClockOffsets(rig);
+  EXPECT_EQ(version_with(rig), 2);
+  rig.clear_more_lidars();
+  EXPECT_EQ(version_with(rig), 1);
+  rig.set_imu_clock_offset_s(0.01);
+  EXPECT_EQ(version_with(rig), 2);
 }
 
 }  // namespace

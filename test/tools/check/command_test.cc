@@ -244,5 +244,43 @@ TEST_F(CheckCommand, LocalizeChecksOnlyTheSensorsThatItUses) {
   EXPECT_THAT(RunWayfix({"check", log}).out, HasSubstr("clock_offset (reference)"));
 }
 
+TEST_F(CheckCommand, RepairAddsTheClockOffsetsOfARigAndForgetsTheSigmasOfWhatItChanges) {
+  const std::string rig = folder / "rig.txtpb";
+  WriteFile(rig,
+            "imu_clock_offset_s: -0.05 sigmas { imu_clock_s: 0.002 imu_mounting_deg: 0.1 lidar { "
+            "yaw_deg: 0.1 } }");
+  Plant(ClockAhead(check::kImu, 0.05));
+  const auto first_time_ns = [](const std::string& path) {
+    v1::Frame frame;
+    LogReader(path, {.kinds = {v1::Frame::kImu}}).Next(frame);
+    return frame.imu().time_ns();
+  };
+  OutputOf({"repair", log, "--rig", rig, "-o", repaired});
+  EXPECT_EQ(first_time_ns(repaired), first_time_ns(sound));
+  EXPECT_EQ(LogReader(repaired).header().format_version(), 1);
+  EXPECT_EQ(LogReader(repaired).rig().sigmas().imu_clock_s(), 0.002);
+
+  OutputOf({"repair", log, "--rig", rig, "--shift=imu=0.01", "--lidar-rotation=0,0,0,1", "-o",
+            repaired});
+  const v1::RigSigmas sigmas = LogReader(repaired).rig().sigmas();
+  EXPECT_EQ(sigmas.imu_clock_s(), 0);
+  EXPECT_EQ(sigmas.lidar().yaw_deg(), 0);
+  EXPECT_EQ(sigmas.imu_mounting_deg(), 0.1);
+}
+
+TEST_F(CheckCommand, RepairKeepsPoseHintsAndRefusesSenselessTurns) {
+  const std::string hinted = Fixture("core/log/data/log_v2.mcap");
+  EXPECT_THAT(RunWayfix({"check", hinted}).out, HasSubstr("lidar1 "));
+  OutputOf({"repair", hinted, "-o", repaired});
+  EXPECT_EQ(LogReader(repaired).Count(v1::Frame::kPoseHint), 1);
+  for (const std::string timing : {"lidar=left,0.1,0,end", "lidar=clockwise,0,0,end",
+                                   "lidar=clockwise,0.1,0,late", "imu=clockwise,0.1,0,end"}) {
+    EXPECT_EQ(RunWayfix({"repair", hinted, "--time-points", timing, "-o", repaired}).status, 2);
+  }
+  EXPECT_TRUE(FailsWith(
+      RunWayfix({"repair", hinted, "--time-points=lidar2=clockwise,0.1,first,end", "-o", repaired}),
+      "which the rig lacks"));
+}
+
 }  // namespace
 }  // namespace wayfix::test

@@ -2,6 +2,8 @@
 
 #include <gmock/gmock.h>
 
+#include "core/geo/angle.h"
+#include "core/geo/rotation.h"
 #include "test/tools/check/planted.h"
 #include "tools/sim/drive.h"
 
@@ -29,6 +31,15 @@ TEST(CheckSimulated, FindsNothingInASoundDriveAndTimesItsLidar) {
   EXPECT_THAT(report.passed,
               ::testing::IsSupersetOf({"lidar_tilt", "lidar_heading", "clock.lidar"}));
   EXPECT_NEAR(ClockOf(report, check::kLidar).offset_s, 0, 0.015);
+
+  for (const Eigen::Vector3d& turn_deg :
+       {Eigen::Vector3d(5, 0, 0), Eigen::Vector3d(0, -5, 0), Eigen::Vector3d(0, 0, 10)}) {
+    const check::Report askew = drive.Check(MountChanged([&](const Eigen::Isometry3d& mount) {
+      return Eigen::Isometry3d(Exp(Radians(1) * turn_deg) * mount);
+    }));
+    ASSERT_THAT(CodesOf(askew), ::testing::ElementsAre("lidar_askew lidar")) << turn_deg;
+    EXPECT_THAT(askew.findings[0].remedy, ::testing::HasSubstr("wayfix calibrate"));
+  }
 }
 
 TEST(CheckSimulated, TakesNoReflectionsForAWrongHeight) {

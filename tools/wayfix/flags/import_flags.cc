@@ -46,6 +46,25 @@ void AddFixFileOptions(CLI::App& command, csv::FixFile& file) {
                   "Sea level over the ellipsoid, for NMEA that lacks it")
       ->type_name("METRES")
       ->check(Between(-200, 200));
+  command
+      .add_option("--heading-column", file.heading_column,
+                  "A position file's column with the heading from two antennas, in degrees")
+      ->type_name("NAME");
+  command
+      .add_option("--heading-sigma", file.heading_sigma_deg,
+                  "The accuracy of that, or of NMEA's HDT and THS; 0 leaves them out")
+      ->type_name("DEGREES")
+      ->check(Between(0, 45))
+      ->capture_default_str();
+}
+
+template <typename Degrees>
+void AddAntennaHeadingOption(CLI::App& command, Degrees& heading_deg) {
+  command
+      .add_option("--antenna-heading", heading_deg,
+                  "With two antennas: from the first to the second, clockwise from forward")
+      ->type_name("DEGREES")
+      ->check(Between(-360, 360));
 }
 
 void AddCsvTableOptions(CLI::App& command, csv::Source& source) {
@@ -84,6 +103,7 @@ void AddImportCsv(CLI::App& import) {
   command.add_option("--lever-arm", source.lever_arm_m, "From the IMU to the antenna, in metres")
       ->delimiter(',')
       ->type_name("RIGHT,FORWARD,UP");
+  AddAntennaHeadingOption(command, source.antenna_heading_deg);
   command.add_option("--wheel-position", source.wheel_position_m, "From the IMU to the rear axle")
       ->delimiter(',')
       ->type_name("RIGHT,FORWARD,UP");
@@ -176,6 +196,7 @@ void AddRigOptions(CLI::App& command, importer::RigOptions& rig) {
   AddTriple(command, "--lever-arm", rig.lever_arm_m, "RIGHT,FORWARD,UP",
             "From the IMU to the antenna, in metres")
       ->check(Between(-100, 100));
+  AddAntennaHeadingOption(command, rig.antenna_heading_deg);
   AddTriple(command, "--wheel-position", rig.wheel_position_m, "RIGHT,FORWARD,UP",
             "From the IMU to the rear axle")
       ->check(Between(-100, 100));
@@ -193,15 +214,18 @@ void AddCommonImportOptions(CLI::App& command, importer::CommonSource& source) {
   AddRigOptions(command, source.rig);
 }
 
-importer::RoleOptions& RoleNamed(importer::BagSource& source, const std::string& flag,
-                                 std::string_view name) {
+/// Of a role, or of one topic.
+importer::ClockOptions& ClockNamed(importer::BagSource& source, const std::string& flag,
+                                   std::string_view name) {
+  if (name.starts_with('/')) return source.clocks[std::string(name)];
   // What `check` and `repair` call them.
   if (name == "fixes") name = "fix";
   if (name == "reference") name = "pose";
   for (size_t role = 0; role < importer::kRoles; ++role) {
-    if (name == importer::kRoleNames[role]) return source.roles[role];
+    if (name == importer::kRoleNames[role]) return source.roles[role].clock;
   }
-  throw CLI::ValidationError(flag, fmt::format("'{}' is not lidar, imu, fix or pose", name));
+  throw CLI::ValidationError(
+      flag, fmt::format("'{}' is not lidar, imu, fix or pose, nor wheel or a /topic", name));
 }
 
 /// An option that may be given many times, with one value each.
@@ -219,24 +243,28 @@ CLI::Option* AddRepeated(CLI::App& command, const std::string& name, const std::
 void AddBagTopicOptions(CLI::App& command, importer::BagSource& source) {
   command.option_defaults()->group("Topics and their clocks");
   for (size_t role = 0; role < importer::kRoles; ++role) {
-    command
-        .add_option(fmt::format("--{}-topic", importer::kRoleNames[role]), source.roles[role].topic,
-                    "By default the only one of its type")
-        ->type_name("TOPIC|none");
+    const char* help = "By default the only one of its type";
+    if (role == importer::kLidar) help = "Once for each LiDAR; by default the only one of its type";
+    if (role == importer::kWheel) help = "Odometry, a stamped twist or Autoware's VelocityReport";
+    CLI::Option* const option = command.add_option(
+        fmt::format("--{}-topic", importer::kRoleNames[role]), source.roles[role].topics, help);
+    option->type_name("TOPIC|none")->allow_extra_args(false);
+    if (role != importer::kLidar) option->expected(1);
   }
   AddRepeated(command, "--time-offset", "SENSOR=SECONDS",
-              "Added to the stamps of lidar, imu, fix or pose", [&source](const std::string& text) {
+              "Added to the stamps of lidar, imu, fix, pose, wheel or one /topic",
+              [&source](const std::string& text) {
                 const std::vector<std::string_view> parts = Split(text, '=');
                 const std::optional<double> offset_s = ParseNumber(parts.back());
                 if (parts.size() != 2 || !offset_s) {
                   throw CLI::ValidationError("--time-offset", "must be such as imu=-0.02");
                 }
                 CheckTimeOffset(*offset_s);
-                RoleNamed(source, "--time-offset", parts.front()).time_offset_s = *offset_s;
+                ClockNamed(source, "--time-offset", parts.front()).time_offset_s = *offset_s;
               });
   AddRepeated(
       command, "--restamp", "SENSOR,...", "Take the times of recording in place of the stamps",
-      [&source](const std::string& name) { RoleNamed(source, "--restamp", name).restamp = true; })
+      [&source](const std::string& name) { ClockNamed(source, "--restamp", name).restamp = true; })
       ->delimiter(',');
   AddChoice(command, "--accel-unit", source.accel_unit, {"mps2", "g"}, "Livox's IMU gives g");
   AddChoice(command, "--gyro-unit", source.gyro_unit, {"radps", "degps"}, "Of the IMU's rates");
@@ -287,8 +315,11 @@ void AddImportBag(CLI::App& import) {
   command.add_option("--pose-frame", source.pose_frame, "The frame that the poses are of")
       ->type_name("FRAME")
       ->transform(FrameName);
-  command.add_option("--lidar-frame", source.lidar_frame, "The frame that the clouds are in")
+  command
+      .add_option("--lidar-frame", source.lidar_frames,
+                  "The frame that the clouds are in; once for each LiDAR")
       ->type_name("FRAME")
+      ->allow_extra_args(false)
       ->transform(FrameName);
   AddRepeated(
       command, "--transform", "PARENT,CHILD,X,Y,Z,QX,QY,QZ,QW",

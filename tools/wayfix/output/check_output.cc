@@ -6,8 +6,11 @@
 #include <filesystem>
 #include <nlohmann/json.hpp>
 
+#include "core/base/table.h"
 #include "core/base/text.h"
 #include "core/geo/convert.h"
+#include "core/geo/rig.h"
+#include "core/log/rig_clocks.h"
 #include "tools/check/diagnose.h"
 
 namespace wayfix::cli {
@@ -27,6 +30,7 @@ std::string_view SeverityWord(check::Severity severity) {
 }
 
 std::string_view GradeWord(const v1::Rig& rig) {
+  if (rig.imu().grade() == v1::ImuModel::ABSENT) return "none";
   return rig.imu().grade() == v1::ImuModel::TACTICAL ? "tactical" : "consumer";
 }
 
@@ -44,35 +48,52 @@ std::string RigAsText(const v1::Rig& rig) {
   if (rig.body_height_case() == v1::Rig::kBodyHeightM) {
     text += fmt::format(", {:.2f} m over the road", rig.body_height_m());
   }
-  if (rig.has_t_body_lidar()) {
-    text += fmt::format("\n  lidar    at {:.2f}; rotation w, x, y, z {:.4f}; intensity up to {:g}",
-                        fmt::join(PartsOf(rig.t_body_lidar().translation_m()), ", "),
-                        fmt::join(PartsOf(rig.t_body_lidar().rotation()), ", "),
-                        rig.intensity_full_scale());
+  const std::vector<v1::Lidar> lidars = LidarsOf(rig);
+  for (size_t index = 0; index < lidars.size(); ++index) {
+    const v1::Lidar& lidar = lidars[index];
+    text += fmt::format(
+        "\n  {:<9}at {:.2f}; rotation w, x, y, z {:.4f}; intensity up to {:g}",
+        check::NameOfLidar(index), fmt::join(PartsOf(lidar.t_body_lidar().translation_m()), ", "),
+        fmt::join(PartsOf(lidar.t_body_lidar().rotation()), ", "), lidar.intensity_full_scale());
+    if (!lidar.name().empty()) text += "; " + Printable(lidar.name());
   }
+  if (HasClockOffsets(rig)) text += "\n  clocks   it states offsets, which are added below";
   return text + fmt::format("\n  antenna  at {:.2f}\n  axle     at {:.2f}\n",
                             fmt::join(PartsOf(rig.antenna_position_m()), ", "),
                             fmt::join(PartsOf(rig.wheel_position_m()), ", "));
 }
 
-std::string ChannelsAsText(const check::PerChannel<check::ChannelSummary>& channels) {
+using NamedChannels = std::vector<std::pair<std::string, check::ChannelSummary>>;
+
+NamedChannels WithEachLidar(const check::PerChannel<check::ChannelSummary>& channels,
+                            const check::Report& report) {
+  NamedChannels named;
+  for (const check::Channel channel : check::kChannels) {
+    named.emplace_back(Name(channel), channels[channel]);
+    for (size_t i = 0; channel == check::kLidar && i < report.more_lidars.size(); ++i) {
+      named.emplace_back(check::NameOfLidar(i + 1), report.more_lidars[i]);
+    }
+  }
+  return named;
+}
+
+std::string ChannelsAsText(const NamedChannels& channels) {
   constexpr std::string_view kRow = "{:<10}{:>9}{:>10}  {:<24}{:>10}{:>11}  {}\n";
   std::string text =
       fmt::format(kRow, "channel", "frames", "rate", "first (UTC)", "span", "latency", "gaps");
-  for (const check::Channel channel : check::kChannels) {
-    const check::ChannelSummary& summary = channels[channel];
+  for (const auto& [name, summary] : channels) {
     if (!summary.has_times()) {
-      text += fmt::format("{:<10}{:>9}\n", Name(channel), summary.count);
+      text += fmt::format("{:<10}{:>9}\n", name, summary.count);
       continue;
     }
     const auto first_ms = static_cast<int64_t>(std::llround(1000 * summary.first_s));
     text += fmt::format(
-        kRow, Name(channel), summary.count,
+        kRow, name, summary.count,
         summary.period_s > 0 ? fmt::format("{:.1f} Hz", 1 / summary.period_s) : "",
         fmt::format("{:%F %T}.{:03}", fmt::gmtime(static_cast<std::time_t>(first_ms / 1000)),
                     first_ms % 1000),
         fmt::format("{:.1f} s", summary.last_s - summary.first_s),
-        channel == check::kReference ? "" : fmt::format("{:.3f} s", summary.latency_s),
+        name == Name(check::kReference) ? "" : fmt::format("{:.3f} s", summary.latency_s),
         summary.gaps == 0 ? "none"
                           : fmt::format("{}, up to {:.2f} s", summary.gaps, summary.longest_gap_s));
   }
@@ -87,6 +108,13 @@ nlohmann::ordered_json RigAsJson(const v1::Rig& rig) {
     json["lidar_position_m"] = PartsOf(rig.t_body_lidar().translation_m());
     json["lidar_rotation_wxyz"] = PartsOf(rig.t_body_lidar().rotation());
     json["intensity_full_scale"] = rig.intensity_full_scale();
+  }
+  for (const v1::Lidar& lidar : rig.more_lidars()) {
+    nlohmann::ordered_json& entry = json["more_lidars"].emplace_back();
+    entry["name"] = lidar.name();
+    entry["position_m"] = PartsOf(lidar.t_body_lidar().translation_m());
+    entry["rotation_wxyz"] = PartsOf(lidar.t_body_lidar().rotation());
+    entry["intensity_full_scale"] = lidar.intensity_full_scale();
   }
   json["antenna_position_m"] = PartsOf(rig.antenna_position_m());
   json["wheel_position_m"] = PartsOf(rig.wheel_position_m());
@@ -124,7 +152,7 @@ std::string FormatCheckAsText(const std::string& log, const v1::LogHeader& heade
                               const check::Report& report) {
   std::string text =
       fmt::format("{}{}{}\n\n{}\n{}", log, header.source().empty() ? "" : ": ", header.source(),
-                  RigAsText(header.rig()), ChannelsAsText(channels));
+                  RigAsText(header.rig()), ChannelsAsText(WithEachLidar(channels, report)));
   if (!report.clocks.empty()) {
     text += fmt::format("\nclocks, ahead of that of the {} channel\n", Name(report.clocks[0].base));
   }
@@ -139,7 +167,7 @@ std::string FormatCheckAsText(const std::string& log, const v1::LogHeader& heade
   for (const check::Finding& finding : report.findings) {
     text +=
         fmt::format("\n{} {} ({})\n  Found:  {}\n  Remedy: {}\n", SeverityWord(finding.severity),
-                    finding.code, Name(finding.channel), finding.evidence, finding.remedy);
+                    finding.code, SubjectOf(finding), finding.evidence, finding.remedy);
     if (!finding.repair.empty())
       text += fmt::format("    {}\n", RepairCommand(log, finding.repair));
   }
@@ -161,8 +189,8 @@ std::string FormatCheckAsJson(const std::string& log, const v1::LogHeader& heade
   json["format_version"] = 1;
   json["source"] = header.source();
   json["rig"] = RigAsJson(header.rig());
-  for (const check::Channel channel : check::kChannels) {
-    json["channels"][std::string(Name(channel))] = ChannelAsJson(channels[channel]);
+  for (const auto& [name, summary] : WithEachLidar(channels, report)) {
+    json["channels"][name] = ChannelAsJson(summary);
   }
   json["clocks"] = Json::array();
   for (const check::ClockOffset& clock : report.clocks) {
@@ -179,7 +207,7 @@ std::string FormatCheckAsJson(const std::string& log, const v1::LogHeader& heade
     entry["code"] = finding.code;
     entry["severity"] = SeverityWord(finding.severity);
     entry["fatal"] = finding.severity == check::Severity::kFatal;
-    entry["channel"] = Name(finding.channel);
+    entry["channel"] = SubjectOf(finding);
     entry["evidence"] = finding.evidence;
     entry["remedy"] = finding.remedy;
     entry["repair_options"] = WordsOfChanges(finding.repair);

@@ -79,7 +79,7 @@ void ViewWriter::AddFix(const std::string& topic, Time time, const Geodetic& pos
   Write(topic, time, fix);
 }
 
-void ViewWriter::AddCloud(Time time, const SweepView& sweep,
+void ViewWriter::AddCloud(const std::string& topic, Time time, const SweepView& sweep,
                           const Eigen::Isometry3d& T_body_lidar) {
   auto cloud = Stamped<foxglove::PointCloud>(time);
   cloud.set_frame_id("body");
@@ -99,7 +99,7 @@ void ViewWriter::AddCloud(Time time, const SweepView& sweep,
     if (!std::isfinite(point[0] + point[1] + point[2] + point[3])) continue;
     for (const float value : point) AppendBytes(data, value);
   }
-  Write("/cloud", time, cloud);
+  Write(topic, time, cloud);
 }
 
 void ViewWriter::Write(const std::string& topic, Time time,

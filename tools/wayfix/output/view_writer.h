@@ -31,8 +31,9 @@ class ViewWriter {
   /// The covariance is left out unless it has nine entries.
   void AddFix(const std::string& topic, Time time, const Geodetic& position,
               std::span<const double> covariance_enu_m2 = {});
-  /// On /cloud, without the points that are not finite.
-  void AddCloud(Time time, const SweepView& sweep, const Eigen::Isometry3d& T_body_lidar);
+  /// Without the points that are not finite.
+  void AddCloud(const std::string& topic, Time time, const SweepView& sweep,
+                const Eigen::Isometry3d& T_body_lidar);
 
   void Commit() { writer_.Commit(); }
 

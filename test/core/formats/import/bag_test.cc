@@ -286,5 +286,67 @@ TEST_F(ImportBag, AlignsPosesToTheFixesOnlyWhereThatIsSound) {
   EXPECT_TRUE(Fails("degrees in doubt", {"--align-to-fixes"}));
 }
 
+TEST_F(ImportBag, GivesEachLidarItsOwnMountScaleAndClock) {
+  std::vector<CloudColumn> columns = SmallCloud();
+  columns[3].values = {0.1, 0.5, 0.9};
+  messages.push_back(ros1.Transform(kStartNs, "imu", "rear", {-2, 0, 1, 0, 0, 0, 1}));
+  messages.push_back(ros1.Cloud(kStartNs + 200 * kMillisecondNs, columns, 20, "rear"));
+  messages.back().topic = "/rear";
+  EXPECT_TRUE(Fails("or several by giving it once for each LiDAR"));
+  EXPECT_TRUE(Fails("/rear is named twice", {"--lidar-topic=/rear", "--lidar-topic=rear"}));
+  EXPECT_TRUE(Fails("/rear, which is not imported", {"--lidar-topic=/points", "--restamp=/rear"}));
+  EXPECT_TRUE(Fails("one --lidar-frame for each",
+                    {"--lidar-topic=/points", "--lidar-topic=/rear", "--lidar-frame=rear"}));
+
+  Succeeds({"--lidar-topic=/points", "--lidar-topic=/rear", "--time-offset=/rear=0.02",
+            "--time-offset=lidar=0.01"});
+  const v1::Lidar rear = Rig().more_lidars().at(0);
+  EXPECT_EQ(rear.name(), "/rear");
+  EXPECT_TRUE(IsAt(rear.t_body_lidar().translation_m(), {0, -2, 1}));
+  EXPECT_EQ(rear.intensity_full_scale(), 1);
+  EXPECT_EQ(Rig().intensity_full_scale(), 255);
+  EXPECT_NEAR(FirstSweep().time_ns() - kStartNs, 60 * kMillisecondNs, 10);
+  const v1::Sweep last = Frames({v1::Frame::kSweep}).at(3).sweep();
+  EXPECT_EQ(last.lidar(), 1);
+  EXPECT_NEAR(last.time_ns() - kStartNs, 280 * kMillisecondNs, 10);
+}
+
+TEST_F(ImportBag, ReadsWheelSpeedsOfEachTypeFromBothGenerations) {
+  for (const MessageEncoder encoder : {ros1, MessageEncoder{.is_cdr = true}}) {
+    for (const char* type :
+         {"nav_msgs/Odometry", "geometry_msgs/TwistStamped",
+          "geometry_msgs/TwistWithCovarianceStamped", "autoware_vehicle_msgs/VelocityReport"}) {
+      messages = encoder.SmallRecording();
+      messages.push_back(encoder.Speed(kStartNs + 200 * kMillisecondNs, type, -2.5));
+      WriteMcapBag(folder / "a.mcap", messages);
+      Imported("bag", encoder.is_cdr ? std::string(folder / "a.mcap") : Written(),
+               {"--wheel-topic=/wheels", "--time-offset=wheel=0.01"});
+      const v1::WheelSpeed wheel = Frames({v1::Frame::kWheelSpeed}).at(0).wheel_speed();
+      EXPECT_EQ(wheel.speed_mps(), -2.5) << type;
+      EXPECT_EQ(wheel.time_ns(), kStartNs + 210 * kMillisecondNs);
+      EXPECT_TRUE(IsAt(Rig().wheel_position_m(), {0, -1, -0.5}));
+    }
+  }
+}
+
+TEST_F(ImportBag, TellsOfWheelSpeedsThatAreUnusedOrOdd) {
+  EXPECT_THAT(Succeeds(), ::testing::Not(HasSubstr("--wheel-topic")));
+  EXPECT_THAT(Succeeds({"--wheel-topic=/odometry", "--local"}),
+              ::testing::AllOf(HasSubstr("all its speeds are zero"),
+                               HasSubstr("3 reference poses, 3 wheel speeds")));
+  messages.push_back(
+      ros1.Speed(kStartNs + 200 * kMillisecondNs, "geometry_msgs/TwistStamped", 3, 4));
+  EXPECT_THAT(Succeeds(), HasSubstr("if /wheels (1 messages) has them"));
+  EXPECT_THAT(Succeeds({"--wheel-topic=/wheels", "--imu-topic=none", "--wheel-position=0,1,0"}),
+              HasSubstr("in the world's axes"));
+  EXPECT_TRUE(IsAt(Rig().wheel_position_m(), {0, 1, 0}));
+  EXPECT_EQ(Rig().imu().grade(), v1::ImuModel::ABSENT);
+}
+
+TEST_F(ImportBag, StatesTheLineOfTwoAntennas) {
+  Succeeds({"--antenna-heading=-90"});
+  EXPECT_EQ(Rig().antenna_heading_deg(), -90);
+}
+
 }  // namespace
 }  // namespace wayfix::test

@@ -175,10 +175,10 @@ std::vector<CloudColumn> SmallCloud() {
 }
 
 BagMessage MessageEncoder::Cloud(int64_t stamp_ns, const std::vector<CloudColumn>& columns,
-                                 size_t point_step) const {
+                                 size_t point_step, const std::string& frame) const {
   const size_t points = columns.front().values.size();
   FieldWriter fields(is_cdr);
-  fields.AddHeader(stamp_ns, "lidar");
+  fields.AddHeader(stamp_ns, frame);
   fields.Add<uint32_t>(1);
   fields.Add<uint32_t>(points);
   fields.Add<uint32_t>(columns.size());
@@ -228,6 +228,24 @@ BagMessage MessageEncoder::Odometry(int64_t stamp_ns, const std::string& child,
   fields.AddDoubles({pose.begin(), pose.end()});
   fields.AddZeros(36 + 6 + 36);
   return {"/odometry", "nav_msgs/Odometry", stamp_ns, fields.Finish()};
+}
+
+BagMessage MessageEncoder::Speed(int64_t stamp_ns, const std::string& type, double forward_mps,
+                                 double left_mps) const {
+  FieldWriter fields(is_cdr);
+  fields.AddHeader(stamp_ns, "odom");
+  if (type.ends_with("VelocityReport")) {
+    for (const double value : {forward_mps, left_mps, 0.0}) fields.Add(static_cast<float>(value));
+  } else {
+    if (type.ends_with("Odometry")) {
+      fields.AddName("base_link");
+      fields.AddDoubles({0, 0, 0, 0, 0, 0, 1});
+      fields.AddZeros(36);
+    }
+    fields.AddDoubles({forward_mps, left_mps, 0, 0, 0, 0});
+    if (!type.ends_with("TwistStamped")) fields.AddZeros(36);
+  }
+  return {"/wheels", type, stamp_ns, fields.Finish()};
 }
 
 BagMessage MessageEncoder::Transform(int64_t stamp_ns, const std::string& parent,

@@ -45,12 +45,15 @@ using PoseValues = std::array<double, 7>;
 struct MessageEncoder {
   bool is_cdr = false;
 
-  BagMessage Cloud(int64_t stamp_ns, const std::vector<CloudColumn>& columns,
-                   size_t point_step) const;
+  BagMessage Cloud(int64_t stamp_ns, const std::vector<CloudColumn>& columns, size_t point_step,
+                   const std::string& frame = "lidar") const;
   BagMessage Imu(int64_t stamp_ns, const std::array<double, 3>& force_mps2) const;
   BagMessage Fix(int64_t stamp_ns, double latitude_deg, double longitude_deg, double height_m,
                  double sigma_m, int status = 2) const;
   BagMessage Odometry(int64_t stamp_ns, const std::string& child, const PoseValues& pose) const;
+  /// Of any type that has a speed.
+  BagMessage Speed(int64_t stamp_ns, const std::string& type, double forward_mps,
+                   double left_mps = 0) const;
   BagMessage Transform(int64_t stamp_ns, const std::string& parent, const std::string& child,
                        const PoseValues& pose) const;
 

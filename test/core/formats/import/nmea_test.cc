@@ -107,5 +107,38 @@ TEST_F(Nmea, ServesEachImportThatTakesFixes) {
               HasSubstr("0 IMU samples, 1 GNSS fixes"));
 }
 
+TEST_F(Nmea, TakesMeasuredHeadingsAndNoCourse) {
+  const std::string text = epoch + NmeaLine("GNVTG,77.0,T,,M,1.0,N,1.9,K,A") + Gga("221321") +
+                           NmeaLine("GNHDT,359.0,T") + NmeaLine("GNHDT,5.0,T") + Gga("221322") +
+                           NmeaLine("GNTHS,2.0,A") + Gga("221323") + NmeaLine("GNTHS,3.0,E") +
+                           NmeaLine("GNHDT,,T");
+  const std::vector<v1::GnssFix> fixes = Read(text);
+  EXPECT_EQ(fixes.at(0).heading_sigma_deg(), 0);
+  EXPECT_EQ(fixes.at(1).heading_deg(), 359);
+  EXPECT_EQ(fixes.at(1).heading_sigma_deg(), 0.5);
+  EXPECT_EQ(fixes.at(2).heading_deg(), 2);
+  EXPECT_NEAR(fixes.at(2).heading_sigma_deg(), 3, 0.1) << "it may be of the next fix";
+  EXPECT_EQ(fixes.at(3).heading_sigma_deg(), 0);
+  file.heading_sigma_deg = 0;
+  EXPECT_EQ(Read(text).at(1).heading_sigma_deg(), 0);
+}
+
+TEST_F(Nmea, APositionFileGivesAHeadingOnlyWhereThatIsSure) {
+  const auto with_column = [](const std::string& name) {
+    const std::string row = ",48.1,11.2,500.0,1,9,0.01,0.01,0.02,0,0,0,";
+    return "% GPST,latitude(deg),longitude(deg),height(m),Q,ns,sdn(m),sde(m),sdu(m),sdne(m),"
+           "sdeu(m),sdun(m),age(s)," +
+           name + ",ratio\n2288,100.0" + row + "1.0,123.5,9.0\n2288,101.0" + row + "1.0,,9.0\n";
+  };
+  EXPECT_EQ(Read(with_column("heading(deg)")).at(0).heading_sigma_deg(), 0);
+  EXPECT_EQ(Read(with_column("HDT(rad)")).at(0).heading_sigma_deg(), 0);
+  EXPECT_EQ(Read(with_column("HDT(deg)")).at(0).heading_deg(), 123.5);
+  file.heading_column = "Heading";
+  const std::vector<v1::GnssFix> fixes = Read(with_column("heading(deg)"));
+  EXPECT_EQ(fixes.at(0).heading_deg(), 123.5);
+  EXPECT_EQ(fixes.at(1).heading_sigma_deg(), 0) << "its cell is empty";
+  EXPECT_THAT(ErrorOf([&] { Read(with_column("course")); }), HasSubstr("no column 'Heading'"));
+}
+
 }  // namespace
 }  // namespace wayfix::test
