@@ -50,6 +50,7 @@ class PositionFields {
   }
 
   void Skip(size_t count) { next_ += count; }
+  bool IsNextNan() const { return Lowered(cells_[next_]).ends_with("nan"); }
 
   int TakeWhole(std::string_view name, int min, int max) {
     const double number = Take(name, min, max);
@@ -184,6 +185,7 @@ void TakeHeading(const FixFile& file, const PositionLayout& layout, PositionFiel
   if (!column || file.heading_sigma_deg == 0 || fields.left() != layout.later_columns.size())
     return;
   fields.Skip(*column);
+  if (fields.IsNextNan()) return;
   fix.set_heading_deg(fields.Take("the heading", -360, 360));
   fix.set_heading_sigma_deg(file.heading_sigma_deg);
 }

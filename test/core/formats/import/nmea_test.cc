@@ -128,7 +128,8 @@ TEST_F(Nmea, APositionFileGivesAHeadingOnlyWhereThatIsSure) {
     const std::string row = ",48.1,11.2,500.0,1,9,0.01,0.01,0.02,0,0,0,";
     return "% GPST,latitude(deg),longitude(deg),height(m),Q,ns,sdn(m),sde(m),sdu(m),sdne(m),"
            "sdeu(m),sdun(m),age(s)," +
-           name + ",ratio\n2288,100.0" + row + "1.0,123.5,9.0\n2288,101.0" + row + "1.0,,9.0\n";
+           name + ",ratio\n2288,100.0" + row + "1.0,123.5,9.0\n2288,101.0" + row +
+           "1.0,,9.0\n2288,102.0" + row + "1.0,NaN,9.0\n";
   };
   EXPECT_EQ(Read(with_column("heading(deg)")).at(0).heading_sigma_deg(), 0);
   EXPECT_EQ(Read(with_column("HDT(rad)")).at(0).heading_sigma_deg(), 0);
@@ -137,6 +138,7 @@ TEST_F(Nmea, APositionFileGivesAHeadingOnlyWhereThatIsSure) {
   const std::vector<v1::GnssFix> fixes = Read(with_column("heading(deg)"));
   EXPECT_EQ(fixes.at(0).heading_deg(), 123.5);
   EXPECT_EQ(fixes.at(1).heading_sigma_deg(), 0) << "its cell is empty";
+  EXPECT_EQ(fixes.at(2).heading_sigma_deg(), 0);
   EXPECT_THAT(ErrorOf([&] { Read(with_column("course")); }), HasSubstr("no column 'Heading'"));
 }
 
