@@ -197,7 +197,8 @@ void DelayBuffer::Run(size_t index) {
     const ins::Witnesses witnesses{
         .disputed = IsDisputed(options_.gate, state),
         .lidar_vouches =
-            ins::Vouches(options_.gate, state.gate.horizontal(ins::Aid::kLidar), after.time)};
+            ins::Vouches(options_.gate, state.gate.horizontal(ins::Aid::kLidar), after.time),
+        .rough = state.rests_on_rough_fix};
     const bool rests_on_fixes =
         !witnesses.lidar_vouches &&
         ins::Vouches(options_.gate, state.gate.horizontal(ins::Aid::kGnss), after.time);
@@ -244,6 +245,9 @@ ins::GateResult DelayBuffer::ApplyPosition(ins::Aid aid, const ins::Observation&
   (aid == ins::Aid::kLidar ? state.knows_map : state.knows_earth) = true;
   state.filter.rests_on_lidar =
       ins::Vouches(options_.gate, state.gate.horizontal(ins::Aid::kLidar), state.filter.nav.time);
+  state.rests_on_rough_fix =
+      !state.filter.rests_on_lidar && observation.scope == ins::Scope::kAllButRig;
+
   return result;
 }
 
@@ -310,9 +314,7 @@ ins::GateResult DelayBuffer::ApplyFix(const Measurement& fix, const ins::ImuSamp
   const double lag_mps = options_.fixes.velocity_lag_s * ins::BodyAcceleration(nav, reading).norm();
   const ins::AntennaVelocity velocity{reading, antenna.lever_arm_m, fix.velocity->enu_mps,
                                       std::hypot(noise_mps, lag_mps)};
-  ins::Observation motion = ins::Observe(nav, velocity);
-  motion.scope = scope;
-  ins::UpdateIfLikely(options_.gate, motion, state.filter);
+  ins::UpdateIfLikely(options_.gate, ins::Observe(nav, velocity), state.filter, scope);
   return result;
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+#include <cmath>
 #include <optional>
 
 #include "core/fusion/probation.h"
@@ -33,14 +35,32 @@ struct FusedState {
   /// Whether a sweep has told of the pose, at the start or since, and whether a fix has.
   bool knows_map = false;
   bool knows_earth = false;
+  bool rests_on_rough_fix = false;
   /// The IMU's, without its vibration.
   ins::ImuSample reading;
 
+  /// A measurement is moved along the IMU's clock once an offset is sure and large. A smaller one
+  /// is left to the observation, so that the order of arrival plays no part on a sound rig.
+  double FixShiftS() const {
+    return IfSure(filter.nav.FixShiftS(), filter.covariance(ins::kImuClock, ins::kImuClock));
+  }
+  double SweepShiftS(int lidar) const {
+    const std::array clocks{ins::kImuClock, ins::LidarClock(lidar)};
+    const Eigen::Matrix2d covariance_s2 = filter.covariance(clocks, clocks);
+    return IfSure(filter.nav.SweepShiftS(lidar), covariance_s2.trace() - 2 * covariance_s2(0, 1));
+  }
+  static double IfSure(double shift_s, double variance_s2) {
+    constexpr double kLeastShiftS = 0.015;
+    return std::abs(shift_s) > kLeastShiftS && shift_s * shift_s > 9 * variance_s2 ? shift_s : 0;
+  }
+
   /// Weighs the rig by `state`, which is `filter` or one from a little earlier. Until the map has
-  /// been seen, the fixes are taken to agree with it.
+  /// been seen, the fixes are taken to agree with it, and until a fix has, the LiDAR's clock is the
+  /// true one.
   void WeighRig(const ins::FilterState& state, ins::RigBelief& belief) const {
     ins::RigPrior prior = rig.prior;
     if (!knows_map) prior.parts[ins::kFixOffsetPart].chance_astray = 0;
+    if (!knows_earth) prior.parts[ins::kLidarClockPart].chance_astray = 0;
     belief.Weigh(prior, state);
   }
 

@@ -41,8 +41,8 @@ Localizer::Localizer(const FusionOptions& options, v1::Rig rig, SweepMatcher* ma
       map_(matcher != nullptr ? matcher->frame() : MapFrame()),
       imu_noise_(NoiseIn(map_, ToImuNoise(rig_.imu()))),
       sweeps_(InputIfOfUse(options_, rig_, matcher, extras.points)),
-      stated_(StateRig(rig_, {sweeps_ != nullptr, HasMap() && !HasLocalMap(), extras.calibrates},
-                       options_.vehicle.mounting_sigma_deg)),
+      rig_use_{sweeps_ != nullptr, HasMap() && !HasLocalMap(), extras.calibrates},
+      stated_(StateRig(rig_, rig_use_, options_.vehicle.mounting_sigma_deg)),
       initial_(std::move(initial)),
       starter_(options_.start, imu_noise_),
       map_starter_(options_.search),
@@ -52,6 +52,7 @@ Localizer::Localizer(const FusionOptions& options, v1::Rig rig, SweepMatcher* ma
 
 LocalizerOutput Localizer::Push(const v1::Frame& frame) {
   LocalizerOutput output;
+  if (!stated_.has_imu && frame.has_imu() && ToImuSample(frame.imu())) AdoptImu(output.verdicts);
   const std::optional<v1::Imu> stand_in = stated_.has_imu ? std::nullopt : StandInSample(frame);
   const bool ticks = stand_in && TakeImu(*stand_in, output) == Outcome::kUsed;
   const auto [sensor, outcome] = Take(frame, output);
@@ -67,7 +68,7 @@ std::pair<Sensor, std::optional<Outcome>> Localizer::Take(const v1::Frame& frame
                                                           LocalizerOutput& output) {
   switch (frame.content_case()) {
     case v1::Frame::kImu:
-      return {Sensor::kImu, stated_.has_imu ? TakeImu(frame.imu(), output) : Outcome::kNotFused};
+      return {Sensor::kImu, TakeImu(frame.imu(), output)};
     case v1::Frame::kSweep:
       return {Sensor::kLidar, TakeSweep(frame.sweep(), output)};
     case v1::Frame::kGnssFix:
@@ -84,6 +85,19 @@ std::pair<Sensor, std::optional<Outcome>> Localizer::Take(const v1::Frame& frame
       break;
   }
   return {Sensor::kUnknown, Outcome::kMalformed};
+}
+
+/// A rig that is taken from a log of sweeps alone says that there is none.
+void Localizer::AdoptImu(std::vector<Verdict>& verdicts) {
+  Restart(verdicts);
+  SetHasImu(true, rig_);
+  imu_noise_ = NoiseIn(map_, ToImuNoise(rig_.imu()));
+  stated_ = StateRig(rig_, rig_use_, options_.vehicle.mounting_sigma_deg);
+  starter_ = MotionStarter(options_.start, imu_noise_);
+  const StartHint& hint = map_starter_.hint();
+  if (hint.heading_rad) starter_.SetHeading(*hint.heading_rad, hint.place);
+  imu_clock_ = ImuClock(options_.delay.max_imu_gap_s);
+  newest_sample_.reset();
 }
 
 v1::Estimate Localizer::Estimate() {
@@ -226,7 +240,7 @@ std::optional<Outcome> Localizer::Deliver(Measurement measurement, Time now) {
     measurement.Shift(stated_.fix_shift_s);
     if (is_timely) starter_.AddFix(measurement);
     if (is_timely && !buffer_) map_starter_.AddFix(measurement);
-    antenna->shift_s = buffer_ ? buffer_->newest().filter.nav.FixShiftS() : 0;
+    antenna->shift_s = buffer_ ? buffer_->newest().FixShiftS() : 0;
     measurement.Shift(antenna->shift_s);
   } else if (const auto* wheel = std::get_if<WheelMeasurement>(&measurement.value)) {
     measurement.Shift(stated_.fix_shift_s);

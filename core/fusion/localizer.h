@@ -112,6 +112,7 @@ class Localizer {
   void Release(Time now, std::vector<Verdict>& verdicts);
   /// Nothing if the measurement went into the buffer.
   std::optional<Outcome> Deliver(Measurement measurement, Time now);
+  void AdoptImu(std::vector<Verdict>& verdicts);
   v1::Estimate Estimate();
   void Count(const SweepReport& report);
   void Count(const std::vector<Verdict>& verdicts);
@@ -135,6 +136,7 @@ class Localizer {
   ins::ImuNoise imu_noise_;
   /// Null if sweeps have no use. Only a fork is copied, and that drops it.
   std::shared_ptr<SweepInput> sweeps_;
+  RigUse rig_use_;
   StatedRig stated_;
   std::optional<InitialState> initial_;
   MotionStarter starter_;

@@ -49,9 +49,10 @@ PublishedJacobian ChangeClock(const FusedState& state, ins::NavState& nav) {
 Eigen::Vector2d SeenFixOffset(const ins::RigBelief& belief, const RigHypothesis& hypothesis) {
   constexpr int kFirst = ins::kFirstJudged[ins::kFixOffsetPart];
   constexpr double kSeenSigmas = 3;
+  constexpr double kLeastM = 0.06;
   const Eigen::Vector2d offset_m = (belief.estimate() + hypothesis.mean).segment<2>(kFirst);
   const bool is_seen =
-      hypothesis.astray[ins::kFixOffsetPart] &&
+      hypothesis.astray[ins::kFixOffsetPart] && offset_m.norm() > kLeastM &&
       offset_m.squaredNorm() >
           kSeenSigmas * kSeenSigmas * hypothesis.covariance.block<2, 2>(kFirst, kFirst).trace();
   return is_seen ? offset_m : Eigen::Vector2d::Zero();
@@ -174,6 +175,11 @@ PublishedPose Publish(const FusedState& state, const ins::RigBelief& belief) {
   published.covariance = (of_pose + of_pose.transpose()) / 2;
   published.velocity_sigma_mps = covariance.diagonal().segment<3>(ins::kVelocity).cwiseSqrt();
   SetBounds(belief, dependence, published);
+  // Rounding must not set them apart.
+  if (published.nav.earth_offset_enu_m.isZero(0) &&
+      state.filter.covariance(ins::kEarthOffset, ins::kEarthOffset) == 0) {
+    published.earth_bound_m = published.map_bound_m;
+  }
   WidenHeading(belief, dependence, published);
 
   ins::ErrorVector correction = ins::ErrorVector::Zero();

@@ -97,7 +97,10 @@ std::vector<v1::RigFinding> FindingsOn(const v1::Rig& rig, const FusedState& sta
   for (int part = 0; part < ins::kRigParts; ++part) {
     const ins::RigBelief::Hypothesis& astray = belief.astray(static_cast<ins::RigPart>(part));
     const bool needs_fixes = part >= ins::kAntennaPart && part <= ins::kFixOffsetPart;
-    if (astray.weight == 0 || (needs_fixes && !state.knows_earth)) continue;
+    const bool needs_imu = part == ins::kImuYawPart || part == ins::kLidarTiltPart;
+    if (astray.weight == 0 || (needs_fixes && !state.knows_earth) ||
+        (needs_imu && !state.rig.has_imu))
+      continue;
     const int first = ins::kFirstJudged[part];
     findings.push_back(
         MakeFinding(part, StatedValues(part, rig, lidars[0]),
@@ -107,11 +110,13 @@ std::vector<v1::RigFinding> FindingsOn(const v1::Rig& rig, const FusedState& sta
 
   const ins::FilterState likeliest = belief.Likeliest(state.filter);
   const ins::ErrorVector variances = likeliest.covariance.diagonal();
-  findings.push_back(
-      MakeFinding(kImuPitchPart, {rig.imu_mounting_pitch_deg()},
-                  Eigen::VectorXd::Constant(
-                      1, likeliest.nav.vehicle.mounting_pitch_rad - state.rig.imu_pitch_rad),
-                  variances.segment(ins::kMountingPitch, 1), 1));
+  if (state.rig.has_imu) {
+    findings.push_back(
+        MakeFinding(kImuPitchPart, {rig.imu_mounting_pitch_deg()},
+                    Eigen::VectorXd::Constant(
+                        1, likeliest.nav.vehicle.mounting_pitch_rad - state.rig.imu_pitch_rad),
+                    variances.segment(ins::kMountingPitch, 1), 1));
+  }
   for (int lidar = 1; lidar < std::ssize(lidars); ++lidar) {
     if (state.rig.sigmas[ins::LidarClock(lidar) - ins::kRig] == 0) break;
     for (const int part : {ins::kLidarClockPart, ins::kLidarTiltPart, ins::kLidarYawPart}) {

@@ -57,7 +57,7 @@ std::optional<RtkReport> RtkInput::Feed(const v1::GnssRaw& raw,
 std::optional<gnss::PositionPrior> RtkInput::PriorAt(Time time, const DelayBuffer& buffer) const {
   const RtkPriorOptions& options = options_.rtk_prior;
   const FusedState& newest = buffer.newest();
-  const double shift_s = newest.filter.nav.FixShiftS();
+  const double shift_s = newest.FixShiftS();
   time += FromSeconds(newest.rig.fix_shift_s + shift_s);
   if (!options.enabled || !IsTrustworthy(options_, newest) || buffer.Obstacle(time) ||
       ToSeconds(time - newest.filter.nav.time) > options.max_lead_s) {

@@ -6,8 +6,8 @@
 #include "core/geo/angle.h"
 #include "core/geo/convert.h"
 #include "core/geo/rig.h"
-#include "core/ins/corridor.h"
 #include "core/geo/rotation.h"
+#include "core/ins/corridor.h"
 
 namespace wayfix {
 namespace {
@@ -57,7 +57,7 @@ void SweepInput::Reset() {
 Time SweepInput::TimeOf(const v1::Sweep& sweep, const FusedState& state) {
   return FromUnixNanoseconds(sweep.time_ns()) +
          FromSeconds(state.rig.sweep_shifts_s[sweep.lidar()] +
-                     state.filter.nav.SweepShiftS(static_cast<int>(sweep.lidar())));
+                     state.SweepShiftS(static_cast<int>(sweep.lidar())));
 }
 
 ins::SweepSource SweepInput::SourceOf(int lidar) const {
@@ -72,7 +72,7 @@ SweepInput::Result SweepInput::Take(const v1::Sweep& sweep, const SweepView& vie
   const ins::FilterState state = newest.Likeliest(buffer.StateAt(time));
   const Duration half_period = FromSeconds(options_.sweeps.period_s / 2);
   ins::SweepSource source = SourceOf(static_cast<int>(sweep.lidar()));
-  source.shift_s = newest.filter.nav.SweepShiftS(source.lidar);
+  source.shift_s = newest.SweepShiftS(source.lidar);
   source.angular_rate_radps =
       buffer.MeanAngularRate(time - half_period, time + half_period) -
       state.nav.gyroscope_bias_radps -

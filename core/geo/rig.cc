@@ -45,6 +45,11 @@ void CheckLidar(const std::string& prefix, const v1::Lidar& lidar) {
 
 }  // namespace
 
+void SetHasImu(bool has_imu, v1::Rig& rig) {
+  if (has_imu == (rig.imu().grade() != v1::ImuModel::ABSENT)) return;
+  rig.mutable_imu()->set_grade(has_imu ? v1::ImuModel::GRADE_UNKNOWN : v1::ImuModel::ABSENT);
+}
+
 std::vector<v1::Lidar> LidarsOf(const v1::Rig& rig) {
   if (!rig.has_t_body_lidar()) return {};
   std::vector<v1::Lidar> lidars(1);

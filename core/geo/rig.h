@@ -7,6 +7,9 @@
 
 namespace wayfix {
 
+/// An IMU that the rig did not know of has no grade.
+void SetHasImu(bool has_imu, v1::Rig& rig);
+
 /// All of the rig's LiDARs in one form, in the order that `Sweep.lidar` counts.
 std::vector<v1::Lidar> LidarsOf(const v1::Rig& rig);
 

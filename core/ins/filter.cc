@@ -7,6 +7,7 @@
 
 #include "core/ins/error_model.h"
 #include "core/ins/strapdown.h"
+#include "core/ins/unseen.h"
 
 namespace wayfix::ins {
 namespace {
@@ -82,22 +83,6 @@ Gain GainOf(const FilterState& state, const Observation& observation,
   return cross_covariance.lazyProduct(information);
 }
 
-/// An antenna further ahead looks just like a body further back, and a late clock likewise. A
-/// correction of the attitude or the velocity would pass for the turn or the braking that tells
-/// them apart. So what could not be seen before it is carried over to what cannot be seen after.
-void KeepRigUnseen(const NavState& before, FilterState& state) {
-  const Eigen::Vector3d gained_mps = state.nav.velocity_enu_mps - before.velocity_enu_mps;
-  Eigen::Matrix<double, 3, kErrorStates> gains = Eigen::Matrix<double, 3, kErrorStates>::Zero();
-  gains.col(kImuClock) = gained_mps;
-  if (state.rests_on_lidar) {
-    gains.col(LidarClock(0)) = -gained_mps;
-  } else {
-    gains.middleCols<3>(kAntenna) =
-        before.pose.q_enu_body.toRotationMatrix() - state.nav.pose.q_enu_body.toRotationMatrix();
-  }
-  AddToErrors(kPosition, gains, state);
-}
-
 }  // namespace
 
 void Predict(const ProcessModel& model, const ImuSample& before, const ImuSample& after, Time time,
@@ -145,7 +130,7 @@ void Update(const Observation& observation, int rows, FilterState& state) {
   state.sensitivity -= taken_in;
   const NavState before = state.nav;
   state.nav = Correct(before, gain.lazyProduct(used.residual));
-  KeepRigUnseen(before, state);
+  KeepUnseen(before, state);
 }
 
 void Forget(int index, double sigma, FilterState& state) {
@@ -171,10 +156,9 @@ ErrorMatrix TotalCovariance(const FilterState& state) {
 }
 
 double SigmaGivenRig(const FilterState& state, const Observation& observation) {
-  const Innovation innovation = Innovate(state, {.jacobian = observation.jacobian});
-  const Square covariance =
-      observation.jacobian.lazyProduct(GivenRig(state.covariance, innovation.cross_covariance)) +
-      innovation.persistent.lazyProduct(innovation.persistent.transpose());
+  const ErrorMatrix total = TotalCovariance(state);
+  const Square covariance = observation.jacobian.lazyProduct(
+      GivenRig(total, TimesTransposed(total, observation.jacobian)));
   return WorstSigma(covariance(0, 0), covariance(1, 1), covariance(0, 1));
 }
 

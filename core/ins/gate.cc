@@ -154,8 +154,9 @@ bool Vouches(const GateOptions& options, const Record& record, Time now) {
          ToSeconds(now - *record.last_used) <= options.support_s;
 }
 
-GateResult UpdateIfLikely(const GateOptions& options, const Observation& observation,
-                          FilterState& state) {
+GateResult UpdateIfLikely(const GateOptions& options, Observation observation, FilterState& state,
+                          Scope scope) {
+  observation.scope = scope;
   const double innovation = NormalizedInnovation(state, observation, observation.rows);
   if (innovation > ChiSquareLimit(observation.rows, options.sigmas)) {
     return {GateVerdict::kOutlier, innovation};

@@ -60,8 +60,8 @@ class Gate {
 bool Vouches(const GateOptions& options, const Record& record, Time now);
 
 /// The plain test, with no way back: updates `state` with all rows or with none.
-GateResult UpdateIfLikely(const GateOptions& options, const Observation& observation,
-                          FilterState& state);
+GateResult UpdateIfLikely(const GateOptions& options, Observation observation, FilterState& state,
+                          Scope scope = Scope::kAll);
 
 /// The chi-square value that is as unlikely as a normal variable `sigmas` above its mean.
 double ChiSquareLimit(int degrees_of_freedom, double sigmas);

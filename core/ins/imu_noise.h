@@ -32,9 +32,9 @@ constexpr ImuNoise kConsumerImu{.accelerometer_noise_density = 2e-2,
 
 /// Stands in for an IMU that a rig lacks. It always reads as if at rest, so that its "biases" are
 /// the vehicle's acceleration and turn, and wander as those do.
-constexpr ImuNoise kAbsentImu{.accelerometer_noise_density = 0.2,
+constexpr ImuNoise kAbsentImu{.accelerometer_noise_density = 0.1,
                               .gyroscope_noise_density = 0.015,
-                              .accelerometer_bias_walk = 1.5,
+                              .accelerometer_bias_walk = 1,
                               .gyroscope_bias_walk = 0.15,
                               .accelerometer_bias_sigma_mps2 = 1.5,
                               .gyroscope_bias_sigma_radps = 0.2};

@@ -47,13 +47,14 @@ void ForgetCalibration(const VehicleOptions& options, FilterState& state) {
 void VehicleAid::Constrain(const VehicleModel& model, const ImuInterval& interval,
                            const ImuSample& reading, Witnesses witnesses, FilterState& state) {
   LetCalibrationWander(model.vehicle, interval.length_s, state);
+  scope_ = witnesses.rough ? Scope::kAllButRig : Scope::kAll;
   if (interval.quiet_s == 0) cruising_ = false;
   if (state.nav.velocity_enu_mps.norm() > model.standstill.max_speed_mps) past_ = Past::kDrove;
   standing_ = model.standstill.enabled && !witnesses.disputed &&
               interval.quiet_s >= model.standstill.quiet_s && HoldStill(model, interval, state);
   if (standing_ || !model.vehicle.no_slide) return;
   // A vehicle steers by its map, even where the map's own errors make it seem to slide.
-  HoldOnCourse(model, reading, /*calibrate_only=*/witnesses.lidar_vouches, state);
+  HoldOnCourse(model, reading, witnesses.lidar_vouches ? Scope::kVehicle : scope_, state);
 }
 
 std::optional<GateResult> VehicleAid::TakeWheelSpeed(const VehicleModel& model, double speed_mps,
@@ -68,7 +69,7 @@ std::optional<GateResult> VehicleAid::TakeWheelSpeed(const VehicleModel& model, 
       options.wheel_slip_per_mps2 * BodyAcceleration(state.nav, reading).y() * speed_mps;
   const AxleSpeed wheels{reading, model.axle_m, speed_mps,
                          std::hypot(options.wheel_sigma_mps, slip_mps)};
-  const GateResult result = UpdateIfLikely(model.gate, Observe(state.nav, wheels), state);
+  const GateResult result = UpdateIfLikely(model.gate, Observe(state.nav, wheels), state, scope_);
   if (IsRefusedForLong(options, result, now, spinning_since_)) {
     Forget(kWheelScale, options.wheel_scale_sigma, state);
   }
@@ -98,7 +99,7 @@ bool VehicleAid::HoldStill(const VehicleModel& model, const ImuInterval& interva
   const Standstill standstill{interval.mean, options.velocity_sigma_mps,
                               std::hypot(options.yaw_rate_sigma_radps, noise_radps)};
   cruising_ = !MayBeStanding(options, state) ||
-              UpdateIfLikely(model.gate, Observe(state.nav, standstill), state).verdict ==
+              UpdateIfLikely(model.gate, Observe(state.nav, standstill), state, scope_).verdict ==
                   GateVerdict::kOutlier;
   if (!cruising_) {
     past_ = Past::kStood;
@@ -108,8 +109,8 @@ bool VehicleAid::HoldStill(const VehicleModel& model, const ImuInterval& interva
   return !cruising_;
 }
 
-void VehicleAid::HoldOnCourse(const VehicleModel& model, const ImuSample& reading,
-                              bool calibrate_only, FilterState& state) {
+void VehicleAid::HoldOnCourse(const VehicleModel& model, const ImuSample& reading, Scope scope,
+                              FilterState& state) {
   const VehicleOptions& options = model.vehicle;
   const double speed_mps = state.nav.velocity_enu_mps.norm();
   const double wander_mps = Radians(options.wander_sigma_deg) * speed_mps;
@@ -118,9 +119,7 @@ void VehicleAid::HoldOnCourse(const VehicleModel& model, const ImuSample& readin
   const NoSlide no_slide{reading, model.axle_m,
                          std::hypot(options.sideways_sigma_mps, wander_mps, slip_mps),
                          std::hypot(options.vertical_sigma_mps, wander_mps)};
-  Observation observation = Observe(state.nav, no_slide);
-  if (calibrate_only) observation.scope = Scope::kVehicle;
-  const GateResult result = UpdateIfLikely(model.gate, observation, state);
+  const GateResult result = UpdateIfLikely(model.gate, Observe(state.nav, no_slide), state, scope);
   if (IsRefusedForLong(options, result, state.nav.time, sliding_since_)) {
     ForgetMounting(options, state);
   }

@@ -20,6 +20,8 @@ struct VehicleModel {
 struct Witnesses {
   bool disputed = false;
   bool lidar_vouches = false;
+  /// The state rests on rough fixes, whose errors must not be taken for the rig's.
+  bool rough = false;
 };
 
 /// Gives the vehicle's calibration the doubts that it has before anything is learnt.
@@ -46,13 +48,15 @@ class VehicleAid {
 
   bool MayBeStanding(const StandstillOptions& options, const FilterState& state) const;
   bool HoldStill(const VehicleModel& model, const ImuInterval& interval, FilterState& state);
-  void HoldOnCourse(const VehicleModel& model, const ImuSample& reading, bool calibrate_only,
+  void HoldOnCourse(const VehicleModel& model, const ImuSample& reading, Scope scope,
                     FilterState& state);
 
   bool standing_ = false;
   /// The vehicle was seen to move during the IMU's present quiet spell.
   bool cruising_ = false;
   Past past_ = Past::kUnknown;
+  /// By the witnesses of the last interval.
+  Scope scope_ = Scope::kAll;
   std::optional<Time> sliding_since_;
   std::optional<Time> spinning_since_;
   std::optional<Time> last_wheel_speed_;

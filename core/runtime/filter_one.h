@@ -21,9 +21,9 @@ class FilterOne {
   /// `predictor` must have seen the same samples as this.
   void Adopt(Predictor predictor) { predictor_ = std::move(predictor); }
 
-  /// Whether frames of a kind give estimates: IMU samples, or with no IMU all others.
+  /// Whether frames of a kind give estimates: IMU samples, or with no IMU all.
   bool Answers(v1::Frame::ContentCase kind) const {
-    return predictor_.has_imu() == (kind == v1::Frame::kImu);
+    return !predictor_.has_imu() || kind == v1::Frame::kImu;
   }
 
   /// Nothing for a frame that it does not answer, or drops.

@@ -132,7 +132,8 @@ Calibration Calibrate(LogReader& log, const v1::Rig& given, LocalizerSetup setup
   rig.clear_sigmas();
   for (v1::Lidar& lidar : *rig.mutable_more_lidars()) lidar.clear_sigmas();
   if (result.is_on_lidars_clock) rig.mutable_sigmas()->mutable_lidar()->set_clock_s(kExactClockS);
-  if (!has_imu) rig.mutable_imu()->set_grade(v1::ImuModel::ABSENT);
+  SetHasImu(has_imu, rig);
+  SetHasImu(has_imu, result.rig);
   const Eigen::Vector3d up = MeanUp(log);
   LevelLidars(log, up, rig);
   setup.calibrates = true;

@@ -9,6 +9,7 @@
 #include "core/fusion/health.h"
 #include "core/fusion/localizer.h"
 #include "core/geo/convert.h"
+#include "core/geo/rig.h"
 #include "core/log/configuration.h"
 #include "core/log/log_reader.h"
 #include "core/log/rig_file.h"
@@ -57,7 +58,7 @@ SensorChoice ChooseSensors(const LocalizeArguments& arguments, const LogReader& 
   if (choice.lidar && log.sweep_count() == 0) {
     throw Error("{}: the log has no sweeps; leave out lidar and --map", arguments.log);
   }
-  if (choice.lidar && arguments.sweeps.Count(log.sweep_count()) == 0) {
+  if (choice.lidar && arguments.sweeps.Count(log.round_count()) == 0) {
     throw Error("{}: --sweeps takes none of its {} sweeps", arguments.log, log.sweep_count());
   }
   if (arguments.start == "auto" && !choice.gnss && !choice.lidar) {
@@ -93,7 +94,7 @@ std::optional<v1::LiveSetup> SetupToRepeat(const LocalizeArguments& arguments, L
   std::optional<v1::LiveSetup> setup = live::ReadSetup(log);
   if (!setup) return std::nullopt;
   const bool is_same_run = arguments.sensors.empty() && arguments.start == "auto" &&
-                           arguments.sweeps.Count(log.sweep_count()) == log.sweep_count() &&
+                           arguments.sweeps.Count(log.round_count()) == log.round_count() &&
                            arguments.near.empty() && arguments.rig.empty() &&
                            arguments.config.file.empty() && arguments.config.assignments.empty() &&
                            arguments.map.empty() == setup->backend().empty();
@@ -223,7 +224,7 @@ void Localize(const LocalizeArguments& given) {
   std::optional<InitialState> initial;
   if (arguments.start == "reference") initial = FirstReferenceState(log);
   v1::Rig rig = arguments.rig.empty() ? log.rig() : ReadRig(arguments.rig);
-  if (!choice.imu) rig.mutable_imu()->set_grade(v1::ImuModel::ABSENT);
+  SetHasImu(choice.imu, rig);
   if (choice.lidar && !rig.has_t_body_lidar()) {
     throw Error("{}: the rig has no LiDAR; leave out lidar and --map",
                 arguments.rig.empty() ? arguments.log : arguments.rig);

@@ -57,7 +57,7 @@ TEST(EarthOffset, ItIsDroppedWhereTheMapIsTiedTightly) {
 
 TEST(EarthOffset, OnAnExactMapThePairsAreEqual) {
   for (const ScoredEstimate& scored : Scenario().Run().estimates) {
-    ASSERT_EQ(scored.estimate.map_bound_m(), scored.estimate.horizontal_bound_m());
+    ASSERT_EQ(scored.estimate.map_bound_m(), scored.estimate.horizontal_bound_m()) << scored.time_s;
     ASSERT_EQ(scored.estimate.map_status(), scored.estimate.status());
   }
 }

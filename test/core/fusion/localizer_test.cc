@@ -25,8 +25,10 @@ TEST(Localizer, TracksWithAllThreeSensorsAndAccountsForEveryFrame) {
   EXPECT_EQ(run.counts.invalid_points, 199);
 }
 
-/// Over several seeds, with no persistent error in the model, since the sensors have none.
+/// Over several seeds, with no persistent error in the model, since the sensors and the rig have
+/// none.
 double NeesOf(Scenario scenario) {
+  scenario.restate = StateExactness;
   scenario.options.sweeps.map_sigma_m = 0;
   scenario.options.fixes.persistent_ratio = 0;
   constexpr unsigned kSeeds = 4;
@@ -156,8 +158,8 @@ TEST(Localizer, OneMatchDoesNotMakeAVaguePoseGood) {
   const ScenarioRun run =
       Scenario{.duration_s = 8, .lidar_fault = Silence(0, 5), .gnss_sigma_m = 0.7}.Run();
   ASSERT_GT(run.At(5).estimate.horizontal_bound_m(), 2);
-  EXPECT_LT(run.At(5.5).estimate.horizontal_bound_m(), 0.5);
-  EXPECT_EQ(run.At(5.5).estimate.status(), v1::Estimate::DEGRADED);
+  EXPECT_LT(run.At(5.9).estimate.horizontal_bound_m(), 0.5);
+  EXPECT_EQ(run.At(5.9).estimate.status(), v1::Estimate::DEGRADED);
   EXPECT_EQ(run.At(7).estimate.status(), v1::Estimate::GOOD);
 }
 

@@ -1,5 +1,6 @@
 #include <gmock/gmock.h>
 
+#include "core/geo/convert.h"
 #include "test/support/scenario/scenario.h"
 
 namespace wayfix::test {
@@ -48,16 +49,83 @@ TEST(Start, TheWheelsTellReversingFromDriving) {
   EXPECT_EQ(run.At(5).estimate.status(), v1::Estimate::GOOD);
 }
 
-TEST(Start, ABackwardHeadingIsNeverCalledGood) {
+TEST(Start, ABackwardHeadingAtSpeedIsNeverCalledGoodAndSoonTurnedRound) {
   const ScenarioRun run =
       Scenario{
           .motion = {.reversing = true}, .duration_s = 30, .start_given = false, .lidar = false}
           .Run();
   EXPECT_GT(run.At(0).heading_error_deg, 170);
   for (const ScoredEstimate& scored : run.estimates) {
-    if (scored.estimate.status() != v1::Estimate::GOOD) continue;
+    if (scored.estimate.status() != v1::Estimate::GOOD && scored.time_s < 10) continue;
     ASSERT_LT(scored.heading_error_deg, 5) << scored.time_s;
   }
+  EXPECT_EQ(run.At(30).estimate.status(), v1::Estimate::GOOD);
+}
+
+TEST(Start, SettingOffEitherWayAtAnyPaceGivesTheRightHeading) {
+  for (const double speed_mps : {0.8, 3.0, -0.8, -3.0, -10.0}) {
+    const ScenarioRun run =
+        Scenario{.motion = SpeedChange(0, speed_mps, 5, 6 + std::abs(speed_mps)),
+                 .start_given = false,
+                 .imu_grade = v1::ImuModel::CONSUMER,
+                 .lidar = false}
+            .Run();
+    ASSERT_FALSE(run.estimates.empty()) << speed_mps;
+    for (const ScoredEstimate& scored : run.estimates) {
+      ASSERT_LT(scored.heading_error_deg, 25) << speed_mps << " at " << scored.time_s;
+    }
+  }
+}
+
+TEST(Start, ASteadyWalkIsTakenAsForwardsWithin30Metres) {
+  const ScenarioRun run =
+      Scenario{
+          .motion = SpeedChange(1, 1, 0, 1), .duration_s = 30, .start_given = false, .lidar = false}
+          .Run();
+  EXPECT_GT(run.At(0).time_s, 10);
+  EXPECT_LT(run.At(0).heading_error_deg, 10);
+}
+
+TEST(Start, AtRestAHeadingFromTheUserOrFromTwoAntennasWillDo) {
+  Scenario scenario{
+      .motion = SpeedChange(0, 0, 0, 1), .duration_s = 6, .start_given = false, .lidar = false};
+  scenario.hint.heading_rad = scenario.motion.course_rad + Radians(20);
+  const ScenarioRun told = scenario.Run();
+  EXPECT_NEAR(told.At(0).heading_error_deg, 20, 1);
+  EXPECT_EQ(told.At(6).estimate.status(), v1::Estimate::DEGRADED);
+  EXPECT_EQ(told.ShareInsideBound(), 1);
+
+  // They sit side by side.
+  scenario.hint = {};
+  scenario.restate = [](v1::Rig& rig) { rig.set_antenna_heading_deg(90); };
+  std::vector<v1::Frame> frames = scenario.Frames();
+  for (v1::Frame& frame : frames) {
+    if (!frame.has_gnss_fix()) continue;
+    frame.mutable_gnss_fix()->set_heading_deg(Degrees(scenario.motion.course_rad) + 90);
+    frame.mutable_gnss_fix()->set_heading_sigma_deg(0.5);
+  }
+  EXPECT_LT(scenario.Run(frames).At(0).heading_error_deg, 1);
+}
+
+ScenarioRun RunWithHint(double east_m, double radius_m = 0) {
+  const Scenario scenario{.duration_s = 6};
+  std::vector<v1::Frame> frames = scenario.Frames();
+  v1::PoseHint& hint = *frames.emplace_back().mutable_pose_hint();
+  hint.set_arrival_time_ns(ToUnixNanoseconds(scenario.motion.TimeAt(3)));
+  *hint.mutable_position() =
+      ToProto(Displace(scenario.motion.StateAt(3).pose.position, {east_m, 0, 0}));
+  hint.set_radius_m(radius_m);
+  std::ranges::stable_sort(frames, {}, ArrivalOf);
+  return scenario.Run(frames);
+}
+
+TEST(Start, AnOperatorsPoseStartsItAgainUnlessAGoodPoseAgrees) {
+  EXPECT_EQ(RunWithHint(1).Count(Sensor::kPoseHint, Outcome::kRedundant), 1);
+  EXPECT_EQ(RunWithHint(8, NAN).Count(Sensor::kPoseHint, Outcome::kMalformed), 1);
+  const ScenarioRun run = RunWithHint(8);
+  EXPECT_EQ(run.Count(Sensor::kPoseHint, Outcome::kUsed), 1);
+  EXPECT_EQ(run.counts.restarts, 1);
+  EXPECT_LT(run.MaxErrorWhileGood(), 0.2) << "it is searched for, and not taken on trust";
 }
 
 TEST(Start, SaysWhatItWaitsFor) {

@@ -15,6 +15,8 @@ constexpr double kLidarSigmaM = 0.03;
 constexpr double kLidarSigmaRad = Radians(0.05);
 constexpr double kFixVelocitySigmaMps = 0.05;
 
+Eigen::Vector3d StatedAntenna() { return {0.3, -0.8, 1.2}; }
+
 class Noise {
  public:
   explicit Noise(unsigned seed) : engine_(seed) {}
@@ -41,7 +43,8 @@ class TruthMatcher : public SweepMatcher {
       : scenario_(scenario), run_(run), noise_(scenario.seed + 1000) {}
 
   MatchResult Match(const SweepView& /*sweep*/, Time time, const Motion& prior) override {
-    const double time_s = ToSeconds(time - scenario_.motion.start);
+    const double time_s =
+        ToSeconds(time - scenario_.motion.start) - scenario_.lidar_late_s - offset_s_;
     run_.priors.emplace_back(time_s, prior);
     const std::optional<Eigen::Vector3d> fault_m = FaultAt(scenario_.lidar_fault, time_s);
     if (!fault_m) return {.status = MatchStatus::kOffMap, .pose = prior.pose};
@@ -53,7 +56,7 @@ class TruthMatcher : public SweepMatcher {
                        .has_heading = true,
                        .invalid_points = 1};
     result.pose = {Displace(truth.position, *fault_m + noise_(kLidarSigmaM)),
-                   Exp(noise_(kLidarSigmaRad)) * truth.q_enu_body};
+                   Exp(noise_(kLidarSigmaRad)) * truth.q_enu_body * Exp(scenario_.lidar_turn_rad)};
     for (int i = 0; i < 6; ++i) {
       result.covariance(i, i) = std::pow(i < 3 ? kLidarSigmaM : kLidarSigmaRad, 2);
     }
@@ -65,6 +68,7 @@ class TruthMatcher : public SweepMatcher {
   const Scenario& scenario_;
   ScenarioRun& run_;
   Noise noise_;
+  double offset_s_ = scenario_.Rig().lidar_clock_offset_s();
 };
 
 template <typename Message>
@@ -75,7 +79,8 @@ Message& Stamp(Message* message, const TrueMotion& motion, double time_s, double
 }
 
 void AddImuFrames(const Scenario& scenario, Noise& noise, std::vector<v1::Frame>& frames) {
-  const ins::ImuNoise model = ToImuNoise(scenario.Rig().imu());
+  const ins::ImuNoise model =
+      scenario.imu_grade == v1::ImuModel::TACTICAL ? ins::kTacticalImu : ins::kConsumerImu;
   const Eigen::Vector3d force_bias = noise(model.accelerometer_bias_sigma_mps2);
   const Eigen::Vector3d rate_bias = noise(model.gyroscope_bias_sigma_radps);
   const double root_hz = std::sqrt(scenario.imu_hz);
@@ -87,14 +92,15 @@ void AddImuFrames(const Scenario& scenario, Noise& noise, std::vector<v1::Frame>
     sample.angular_rate_radps += rate_bias + noise(model.gyroscope_noise_density * root_hz);
     sample.specific_force_mps2 += noise(scenario.vibration_share * shake.vibration_mps2);
     sample.angular_rate_radps += noise(scenario.vibration_share * shake.yaw_vibration_radps);
-    v1::Imu& imu = Stamp(frames.emplace_back().mutable_imu(), scenario.motion, time_s, 0);
+    v1::Imu& imu = Stamp(frames.emplace_back().mutable_imu(), scenario.motion,
+                         time_s + scenario.imu_late_s, 0);
     *imu.mutable_specific_force_mps2() = ToProto(sample.specific_force_mps2);
     *imu.mutable_angular_rate_radps() = ToProto(sample.angular_rate_radps);
   }
 }
 
 void AddFixFrames(const Scenario& scenario, Noise& noise, std::vector<v1::Frame>& frames) {
-  const Eigen::Vector3d lever_arm_m = FromProto(scenario.Rig().antenna_position_m());
+  const Eigen::Vector3d lever_arm_m = StatedAntenna() + scenario.antenna_error_m;
   for (int i = 0; i < scenario.duration_s * 5 - 1; ++i) {
     const double time_s = 0.2 * i + 0.013;
     const std::optional<Eigen::Vector3d> fault_m = FaultAt(scenario.gnss_fault, time_s);
@@ -177,6 +183,23 @@ uint64_t ScenarioRun::Count(Sensor sensor, Outcome outcome) const {
   return frames[sensor][outcome];
 }
 
+const v1::RigFinding& ScenarioRun::Finding(std::string_view part, uint32_t lidar) const {
+  for (const v1::RigFinding& finding : rig) {
+    if (finding.part() == part && finding.lidar() == lidar) return finding;
+  }
+  throw Error("no finding on {}", part);
+}
+
+void StateExactness(v1::Rig& rig) {
+  v1::RigSigmas& sigmas = *rig.mutable_sigmas();
+  sigmas.mutable_lidar()->set_clock_s(1e-5);
+  sigmas.mutable_lidar()->set_tilt_deg(1e-3);
+  sigmas.mutable_lidar()->set_yaw_deg(1e-3);
+  sigmas.set_imu_clock_s(1e-5);
+  sigmas.set_antenna_horizontal_m(1e-3);
+  sigmas.set_antenna_height_m(1e-3);
+}
+
 Fault Offset(double from_s, double to_s, double east_m, double up_m) {
   return [=](double time_s) {
     const bool faulty = time_s >= from_s && time_s < to_s;
@@ -193,19 +216,22 @@ Fault Silence(double from_s, double to_s) {
 
 v1::Rig Scenario::Rig() const {
   v1::Rig rig;
-  *rig.mutable_antenna_position_m() = ToProto(Eigen::Vector3d(0.3, -0.8, 1.2));
+  *rig.mutable_antenna_position_m() = ToProto(StatedAntenna());
   rig.mutable_imu()->set_grade(imu_grade);
+  if (restate) restate(rig);
   return rig;
 }
 
 std::vector<v1::Frame> Scenario::Frames() const {
   Noise noise(seed);
   std::vector<v1::Frame> frames;
-  AddImuFrames(*this, noise, frames);
+  if (imu_grade != v1::ImuModel::ABSENT) AddImuFrames(*this, noise, frames);
   if (gnss) AddFixFrames(*this, noise, frames);
   for (int i = 0; i < duration_s * 10 - 1; ++i) {
     const double time_s = 0.1 * i + 0.057;
-    if (lidar) Stamp(frames.emplace_back().mutable_sweep(), motion, time_s, 0.07);
+    if (lidar)
+      Stamp(frames.emplace_back().mutable_sweep(), motion, time_s + lidar_late_s,
+            0.07 - lidar_late_s);
     if (!wheel) continue;
     const double speed_mps = wheel_scale * motion.StateAt(time_s).velocity_enu_mps.norm();
     Stamp(frames.emplace_back().mutable_wheel_speed(), motion, time_s, 0)
@@ -222,6 +248,7 @@ ScenarioRun Scenario::Run(const std::vector<v1::Frame>& frames) const {
   const ins::NavState first = motion.StateAt(0);
   if (start_given) initial = InitialState{first.time, first.pose, first.velocity_enu_mps};
   Localizer localizer(options, Rig(), &matcher, initial);
+  localizer.SetStartHint(hint);
   for (const v1::Frame& frame : frames) {
     const LocalizerOutput output = localizer.Push(frame);
     if (output.rtk) run.rtk.push_back(*output.rtk);
@@ -233,6 +260,7 @@ ScenarioRun Scenario::Run(const std::vector<v1::Frame>& frames) const {
       run.estimates.push_back(ScoreEstimate(motion, *estimate));
     }
   }
+  run.rig = localizer.RigFindings();
   localizer.Finish();
   run.counts = localizer.counts();
   return run;
@@ -259,7 +287,7 @@ int64_t ArrivalOf(const v1::Frame& frame) {
   // The members that a frame does not hold read as 0.
   return frame.imu().arrival_time_ns() + frame.sweep().arrival_time_ns() +
          frame.gnss_fix().arrival_time_ns() + frame.wheel_speed().arrival_time_ns() +
-         frame.gnss_raw().arrival_time_ns();
+         frame.gnss_raw().arrival_time_ns() + frame.pose_hint().arrival_time_ns();
 }
 
 }  // namespace wayfix::test

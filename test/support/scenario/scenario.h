@@ -28,6 +28,7 @@ struct ScenarioRun {
   std::string waited_for;
   LocalizerCounts counts;
   std::vector<RtkReport> rtk;
+  std::vector<v1::RigFinding> rig;
   /// What the matcher was given.
   std::vector<std::pair<double, Motion>> priors;
 
@@ -38,6 +39,7 @@ struct ScenarioRun {
   double ShareInsideBound() const;
   double MeanNees() const;
   uint64_t Count(Sensor sensor, Outcome outcome) const;
+  const v1::RigFinding& Finding(std::string_view part, uint32_t lidar = 0) const;
 };
 
 /// A sensor's fault over time: how far east and up its word is off, or nothing if it is silent.
@@ -45,6 +47,9 @@ using Fault = std::function<std::optional<Eigen::Vector2d>(double time_s)>;
 
 Fault Offset(double from_s, double to_s, double east_m, double up_m = 0);
 Fault Silence(double from_s, double to_s);
+
+/// For Scenario::restate: the rig says that it is exact.
+void StateExactness(v1::Rig& rig);
 
 /// A simulated drive with noisy, late sensors. The matcher is a stand-in that answers with the
 /// truth and noise, wherever its prior is.
@@ -73,6 +78,15 @@ struct Scenario {
 
   bool wheel = false;
   double wheel_scale = 1;
+
+  /// How the rig differs from what it states.
+  double lidar_late_s = 0;
+  double imu_late_s = 0;
+  Eigen::Vector3d lidar_turn_rad = Eigen::Vector3d::Zero();
+  Eigen::Vector3d antenna_error_m = Eigen::Vector3d::Zero();
+  /// If set, it may change what the rig states.
+  std::function<void(v1::Rig&)> restate;
+  StartHint hint;
 
   v1::Rig Rig() const;
   /// In the order of their arrival.
