@@ -60,7 +60,8 @@ struct FusedState {
   void WeighRig(const ins::FilterState& state, ins::RigBelief& belief) const {
     ins::RigPrior prior = rig.prior;
     if (!knows_map) prior.parts[ins::kFixOffsetPart].chance_astray = 0;
-    if (!knows_earth) prior.parts[ins::kLidarClockPart].chance_astray = 0;
+    double& clock_chance = prior.parts[ins::kLidarClockPart].chance_astray;
+    if (!knows_earth && !rig.doubts_all) clock_chance = 0;
     belief.Weigh(prior, state);
   }
 

@@ -98,9 +98,9 @@ std::vector<v1::RigFinding> FindingsOn(const v1::Rig& rig, const FusedState& sta
     const ins::RigBelief::Hypothesis& astray = belief.astray(static_cast<ins::RigPart>(part));
     const bool needs_fixes = part >= ins::kAntennaPart && part <= ins::kFixOffsetPart;
     const bool needs_imu = part == ins::kImuYawPart || part == ins::kLidarTiltPart;
-    if (astray.weight == 0 || (needs_fixes && !state.knows_earth) ||
-        (needs_imu && !state.rig.has_imu))
-      continue;
+    const bool is_moot = (needs_fixes && !state.knows_earth) || (needs_imu && !state.rig.has_imu);
+    // A calibration must say what it could not show.
+    if (astray.weight == 0 || (is_moot && !state.rig.doubts_all)) continue;
     const int first = ins::kFirstJudged[part];
     findings.push_back(
         MakeFinding(part, StatedValues(part, rig, lidars[0]),

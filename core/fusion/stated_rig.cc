@@ -33,6 +33,7 @@ StatedRig StateRig(const v1::Rig& rig, const RigUse& use, double mounting_sigma_
     return AsStated(unstated, sigma);
   };
   StatedRig stated{.has_imu = rig.imu().grade() != v1::ImuModel::ABSENT,
+                   .doubts_all = use.doubts_all,
                    .imu_pitch_rad = Radians(rig.imu_mounting_pitch_deg())};
   const v1::RigSigmas& sigmas = rig.sigmas();
   auto& parts = stated.prior.parts;

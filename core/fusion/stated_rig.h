@@ -14,6 +14,7 @@ struct StatedRig {
   Eigen::Matrix<double, ins::kRigStates, 1> sigmas =
       Eigen::Matrix<double, ins::kRigStates, 1>::Zero();
   bool has_imu = true;
+  bool doubts_all = false;  ///< See RigUse.
   double imu_pitch_rad = 0;
   /// These take a sensor's times to the IMU's clock. With no IMU that is the first LiDAR's.
   double fix_shift_s = 0;

@@ -6,12 +6,17 @@
 #include <cstdlib>
 
 #include "core/base/file.h"
+#include "core/base/named_columns.h"
 #include "core/base/text.h"
+#include "core/base/wire.h"
 #include "core/geo/convert.h"
+#include "core/geo/pose_text.h"
+#include "core/log/log_reader.h"
 #include "core/log/log_writer.h"
 #include "test/support/program/program.h"
 #include "test/support/street/street.h"
 #include "test/support/street/town.h"
+#include "wayfix/v1/estimate.pb.h"
 
 namespace wayfix::test {
 namespace {
@@ -88,12 +93,27 @@ void ExpectSameTable(const std::string& actual, const std::string& expected) {
   }
 }
 
-TEST(RecordedFrames, ALiveRecordingOfTheFirstReleaseRepeats) {
-  const ScratchFolder run;
-  const ProgramResult result =
-      RunWayfix({"localize", Fixture("core/runtime/data/recording_v1.mcap"), "-o", run.path()});
-  EXPECT_NE(result.err.find("all 50 recorded estimates are repeated"), std::string::npos)
-      << result.err;
+// Another release's estimator gives other bits, but much the same poses.
+TEST(RecordedFrames, ALiveRecordingOfEachVersionReplaysWhole) {
+  for (const std::string name : {"recording_v1.mcap", "recording_v2.mcap"}) {
+    SCOPED_TRACE(name);
+    const std::filesystem::path path = Fixture("core/runtime/data") / name;
+    const ScratchFolder run;
+    const ProgramResult result = RunWayfix({"localize", path, "-o", run.path()});
+    ASSERT_EQ(result.status, 0) << result.err;
+    EXPECT_NE(result.err.find(" 50 recorded estimates"), std::string::npos) << result.err;
+
+    v1::Estimate recorded;
+    LogReader log(path, {.take_note = [&](std::string_view topic, std::string_view bytes) {
+                    if (topic == "/live/estimate") wire::TryParse(bytes, recorded);
+                  }});
+    for (v1::Frame frame; log.Next(frame);) continue;
+    const std::string trajectory = ContentOf(run / "trajectory.csv");
+    const std::vector<std::string_view> rows = Split(Trim(trajectory), '\n');
+    NamedColumns last(rows.front(), {"latitude_deg"});
+    last.Take(rows.back());
+    EXPECT_LT(EnuOffset(FromProto(recorded.position()), PlaceInRow(last).value()).norm(), 0.1);
+  }
 }
 
 TEST(RecordedFrames, GiveTheirExpectedOutput) {

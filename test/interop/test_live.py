@@ -172,6 +172,17 @@ class Live(unittest.TestCase):
         assert found, said
         return int(found[1])
 
+    def test_the_last_pose_is_kept_and_searched_at_the_next_start(self) -> None:
+        kept = self.folder / "last-pose"
+        kept.write_text("cut off by a power fail")
+        self.serve("--map", SHARED / "map", "--last-pose", kept)
+        self.assertEqual(self.drive(0.25).map_status, GOOD)
+        self.assertIn("starting with no last pose", self.stop())
+        self.assertIn("latitude_deg: 47.", kept.read_text())
+
+        self.serve("--map", SHARED / "map", "--last-pose", kept)
+        self.assertIn("searching first at the pose in", self.stop())
+
     def test_a_played_drive_is_localized_recorded_and_repeated(self) -> None:
         self.serve("--map", SHARED / "map", "--record", self.log)
         client = subprocess.Popen(

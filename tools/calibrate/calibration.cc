@@ -17,19 +17,6 @@ namespace {
 
 using Findings = std::vector<v1::RigFinding>;
 
-bool HasPreciseFixes(LogReader& log, const FusionOptions& options) {
-  if (log.Count(v1::Frame::kGnssRaw) > 0) return true;
-  log.Select({.kinds = {v1::Frame::kGnssFix}});
-  for (v1::Frame frame; log.Next(frame);) {
-    const std::optional<Measurement> fix = ToMeasurement(frame.gnss_fix(), {}, options.fixes);
-    if (fix && std::get<ins::AntennaMeasurement>(fix->value).HorizontalSigmaM() <=
-                   options.gate.witness_sigma_m) {
-      return true;
-    }
-  }
-  return false;
-}
-
 /// With no fixes and no map any place will do, if the biases can take up the earth's turn.
 InitialState StartAnywhere(LogReader& log, const Eigen::Vector3d& up, v1::Rig& rig) {
   constexpr double kEarthsTurnRadps = 2e-4;
@@ -77,6 +64,15 @@ Findings RunPass(LogReader& log, const v1::Rig& rig, const LocalizerSetup& setup
   return findings;
 }
 
+/// A part that is only roughly known is still nearer than one that is surely wrong.
+bool IsOfUse(const v1::RigFinding& finding) {
+  return IsShown(finding) || finding.verdict() == v1::RigFinding::CONTRADICTS;
+}
+
+bool IsFirstLidarsClock(const v1::RigFinding& finding) {
+  return finding.part() == "lidar_clock" && finding.lidar() == 0;
+}
+
 bool HasMoved(const v1::RigFinding& finding) {
   constexpr double kSettledSigmas = 0.7;
   for (int index = 0; index < finding.estimate_size(); ++index) {
@@ -111,7 +107,7 @@ void Restate(const v1::Rig& given, const v1::Rig& rig, const Findings& first, Fi
 
 Calibration Calibrate(LogReader& log, const v1::Rig& given, LocalizerSetup setup,
                       const std::function<void(int, double)>& on_progress) {
-  constexpr int kMaxPasses = 5;
+  constexpr int kMaxPasses = 6;
   constexpr double kExactClockS = 1e-5;
   FusionOptions& options = setup.configuration.fusion;
   const bool has_imu = log.Count(v1::Frame::kImu) > 0;
@@ -124,14 +120,10 @@ Calibration Calibrate(LogReader& log, const v1::Rig& given, LocalizerSetup setup
         log.path().string());
   }
 
-  const bool is_local = !setup.map.empty() && Map(setup.map).grid().is_local();
-  Calibration result{
-      .rig = given,
-      .is_on_lidars_clock = has_sweeps && (is_local || !HasPreciseFixes(log, options))};
+  Calibration result{.rig = given};
   v1::Rig rig = given;
   rig.clear_sigmas();
   for (v1::Lidar& lidar : *rig.mutable_more_lidars()) lidar.clear_sigmas();
-  if (result.is_on_lidars_clock) rig.mutable_sigmas()->mutable_lidar()->set_clock_s(kExactClockS);
   SetHasImu(has_imu, rig);
   SetHasImu(has_imu, result.rig);
   const Eigen::Vector3d up = MeanUp(log);
@@ -149,14 +141,19 @@ Calibration Calibrate(LogReader& log, const v1::Rig& given, LocalizerSetup setup
     result.findings =
         RunPass(log, rig, setup, [&](double share) { on_progress(result.passes, share); });
     setup.tell = nullptr;
-    std::erase_if(result.findings, [&](const v1::RigFinding& finding) {
-      return result.is_on_lidars_clock && finding.part() == "lidar_clock" && finding.lidar() == 0;
-    });
     if (first.empty()) first = result.findings;
+    const auto clock = std::ranges::find_if(result.findings, IsFirstLidarsClock);
+    if (result.is_on_lidars_clock) {
+      if (clock != result.findings.end()) *clock = *std::ranges::find_if(first, IsFirstLidarsClock);
+    } else if (clock != result.findings.end() && !IsOfUse(*clock) && result.passes == 1) {
+      // The other clocks can still be set by the LiDAR's.
+      result.is_on_lidars_clock = true;
+      rig.mutable_sigmas()->mutable_lidar()->set_clock_s(kExactClockS);
+      continue;
+    }
     result.has_settled = true;
     for (const v1::RigFinding& finding : result.findings) {
-      // A part that is only roughly known is still nearer than one that is surely wrong.
-      if (!IsShown(finding) && finding.verdict() != v1::RigFinding::CONTRADICTS) continue;
+      if (!IsOfUse(finding)) continue;
       if (finding.part() != "fix_offset" && HasMoved(finding)) result.has_settled = false;
       AdoptEstimate(finding, rig);
     }
@@ -164,7 +161,7 @@ Calibration Calibrate(LogReader& log, const v1::Rig& given, LocalizerSetup setup
 
   Restate(given, rig, first, result.findings);
   for (const v1::RigFinding& finding : result.findings) {
-    if (!IsShown(finding) && finding.verdict() != v1::RigFinding::CONTRADICTS) continue;
+    if (!IsOfUse(finding)) continue;
     AdoptEstimate(finding, result.rig);
     AdoptSigma(finding, result.rig);
   }

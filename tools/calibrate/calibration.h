@@ -13,7 +13,7 @@ struct Calibration {
   v1::Rig rig;
   /// Against the given rig.
   std::vector<v1::RigFinding> findings;
-  /// With no precise fixes, the first LiDAR's clock is taken as right.
+  /// The drive did not show the receiver's clock, so the first LiDAR's clock is taken as right.
   bool is_on_lidars_clock = false;
   int passes = 0;
   bool has_settled = false;

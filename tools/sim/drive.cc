@@ -165,6 +165,8 @@ v1::LogHeader Drive::Header() const {
   rig.set_body_height_m(Vehicle::kImuHeightM);
   Assign(*rig.mutable_antenna_position_m(), Vehicle::Antenna());
   Assign(*rig.mutable_wheel_position_m(), Vehicle::Axle());
+  rig.set_imu_mounting_pitch_deg(Vehicle::kImuPitchRad * 360 / kTurn);
+  rig.set_imu_mounting_yaw_deg(Vehicle::kImuYawRad * 360 / kTurn);
   rig.mutable_imu()->set_grade(options.consumer_imu ? v1::ImuModel::CONSUMER
                                                     : v1::ImuModel::TACTICAL);
   return header;

@@ -21,7 +21,7 @@ Vehicle::Vehicle(const Scene& scene, const Road& road, double lane_m, Random ran
       wander_(random, 12 * scene.speed_mps + 40),
       pitch_bumps_(random, 0.8 * scene.speed_mps + 4),
       roll_bumps_(random, 0.6 * scene.speed_mps + 4),
-      mounting_(Turn(0.015, -0.008, 0.025)) {
+      mounting_(Turn(kImuPitchRad, -0.008, kImuYawRad)) {
   constexpr double kRestS = 3;
   const double stop_chance = scene.setting == Scene::Setting::kDowntown ? 0.3 : 0;
   double speed_mps = 0;

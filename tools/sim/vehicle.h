@@ -15,6 +15,9 @@ class Vehicle {
   static Eigen::Vector3d Antenna() { return {-0.3, 0.6, 1.2}; }
   static Eigen::Vector3d Axle() { return {-0.2, -0.4, -kImuHeightM}; }
   static constexpr double kImuHeightM = 0.6;
+  /// The IMU's forward axis points this far up, and this far left, of the car's.
+  static constexpr double kImuPitchRad = 0.015;
+  static constexpr double kImuYawRad = 0.025;
 
   /// `lane_m` is the middle of its lane, to the left of the road's.
   Vehicle(const Scene& scene, const Road& road, double lane_m, Random random);

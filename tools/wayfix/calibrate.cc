@@ -101,9 +101,7 @@ void PrintCalibrationTable(const std::string& path, const calibrate::Calibration
   fmt::print("{}: from {} passes over the drive\n", path, calibration.passes);
   PrintRigTable(calibration.findings);
   if (calibration.is_on_lidars_clock) {
-    fmt::print(
-        "With no RTK fixes the LiDAR's clock is taken as right, and the antenna cannot be "
-        "placed.\n");
+    fmt::print("The drive did not show the receiver's clock, so the LiDAR's is taken as right.\n");
   }
   for (const v1::RigFinding& finding : calibration.findings) {
     if (IsShown(finding)) continue;

@@ -38,7 +38,10 @@ class HeldMatcher : public SweepMatcher {
 
   MatchResult Match(const SweepView& /*sweep*/, Time time, const Motion& /*prior*/) override {
     ++calls;
-    Await([this] { return !held; });
+    Await([this] {
+      if (held && pause) pause();
+      return !held;
+    });
     if (broken) throw Error("7_7.tile: it is damaged");
     const double time_s = ToSeconds(time - motion_.start) - clock_offset_s;
     times_s.push_back(time_s);
@@ -56,6 +59,8 @@ class HeldMatcher : public SweepMatcher {
     return Match(sweep, time, guess);
   }
 
+  /// Called again and again while it is held, as a search does.
+  std::function<void()> pause;
   std::atomic<bool> held = false;
   std::atomic<bool> broken = false;
   std::atomic<double> clock_offset_s = 0;

@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #include "core/base/file.h"
+#include "core/runtime/last_pose.h"
 #include "core/runtime/replay.h"
 #include "test/core/runtime/drive.h"
 #include "test/support/files.h"
@@ -113,6 +114,64 @@ TEST(Pipeline, KeepsToTheReplayingLocalizer) {
             0.02);
   EXPECT_EQ(run.Health().dropped_sweeps(), 0);
   run.ExpectExactReplay();
+}
+
+TEST(Pipeline, FixesDoNotWaitBehindASearch) {
+  for (const auto grade : {v1::ImuModel::TACTICAL, v1::ImuModel::ABSENT}) {
+    RecordedDrive run({.imu_grade = grade}, {.sweeps = 4});
+    std::atomic<int> pauses = 0;
+    run.drive.matcher.pause = [&] {
+      run.pipeline.WorkAhead();
+      ++pauses;
+    };
+    run.StepUntil(2);
+    run.StallBy(2.1);
+    for (int tenth = 22; tenth <= 50; ++tenth) {
+      run.RushUntil(tenth / 10.0);
+      Await([&, seen = pauses.load()] {
+        run.pipeline.Exchange();
+        return pauses > seen + 3;
+      });
+    }
+    EXPECT_GT(run.Health().waiting_frames(), 30) << "the sweep is still held";
+    EXPECT_THAT(run.estimates.back().reason(), ::testing::Not(::testing::HasSubstr("coasting")));
+    EXPECT_LT(run.drive.ErrorOf(run.estimates.back()), 0.4);
+    run.Resume();
+    run.StepUntil(6);
+    run.ExpectExactReplay();
+  }
+}
+
+TEST(Pipeline, WithNoImuEachSweepIsAnsweredAndRepeats) {
+  RecordedDrive run({.imu_grade = v1::ImuModel::ABSENT, .gnss = false});
+  run.StepUntil(4);
+  ASSERT_EQ(run.estimates.size(), 39);
+  EXPECT_LE(run.drive.ErrorOf(run.estimates.back()), run.estimates.back().map_bound_m());
+  EXPECT_LT(run.drive.ErrorOf(run.estimates.back()), 0.15);
+  run.ExpectExactReplay();
+}
+
+TEST(Pipeline, TheHealthSaysWhenTheDriveContradictsTheRig) {
+  RecordedDrive run({.antenna_error_m = {1, 0, 0}});
+  run.StepUntil(12);
+  EXPECT_THAT(run.Health().rig_fault(),
+              ::testing::HasSubstr("contradicts the rig in the antenna's place"));
+  EXPECT_GT(run.Health().rig_size(), 5);
+}
+
+TEST(LastPose, ComesBackAsAHintAndADamagedOneIsRefused) {
+  const ScratchFolder folder;
+  const v1::Estimate last = Scenario{.duration_s = 1}.Run().estimates.back().estimate;
+  live::WriteLastPose(folder / "pose", last);
+  const v1::PoseHint hint = live::ReadLastPose(folder / "pose");
+  EXPECT_EQ(hint.position().DebugString(), last.position().DebugString());
+  EXPECT_EQ(hint.height_m(0), last.z_m());
+  EXPECT_EQ(live::ReadLastPose(Fixture("core/runtime/data/last_pose_v1.txtpb")).heading_deg(0), 70);
+  for (const char* text :
+       {"# wayfix last pose, version 2\nxy_m: [1, 2]", "# wayfix last pose, version 1\nxy_m: 1"}) {
+    WriteFile(folder / "pose", text);
+    EXPECT_THROW(live::ReadLastPose(folder / "pose"), Error);
+  }
 }
 
 TEST(Pipeline, GoesOnWhileTheMatcherHangsAndDropsTheOldestSweeps) {

@@ -75,6 +75,14 @@ TEST(WholeSystem, LeavesTheMapAndFindsItselfOnComingBack) {
   const auto map = MapOfScene(options, {.points = {.max_range_m = 25}}, {30, 200}, folder / "map");
   FusionOptions drifting;
   drifting.vehicle.no_slide = false;
+  const std::vector<Moment> carried = DriveOnMap(options, drifting, map);
+  for (const Moment& moment : carried) {
+    ASSERT_LE(moment.error_m, std::min(moment.bound_m, 0.005 * 170)) << moment.along_m;
+    ASSERT_LT(moment.bound_m, 2) << moment.along_m;
+  }
+  EXPECT_EQ(carried.back().status, v1::Estimate::GOOD);
+
+  drifting.sweeps.odometry = SweepAidOptions::Odometry::kOff;
   const std::vector<Moment> moments = DriveOnMap(options, drifting, map);
 
   ASSERT_FALSE(moments.empty());
