@@ -1,5 +1,6 @@
 #include "core/fusion/search_pattern.h"
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 
@@ -28,7 +29,11 @@ MatchResult SearchPattern::Search(SweepMatcher& matcher, const SweepView& sweep,
   for (int tried = 0; tried < kAreas; ++tried, Advance()) {
     Motion moved = guess;
     moved.pose.position = Displace(guess.pose.position, area.radius_m * CentreOf(turn_));
-    result = matcher.Search(sweep, time, moved, area);
+    // A look-alike out here must beat the places around the guess as well.
+    SearchArea wider = area;
+    wider.structure_radius_m =
+        std::max(area.structure_radius_m, area.radius_m * (1 + CentreOf(turn_).norm()));
+    result = matcher.Search(sweep, time, moved, wider);
     if (result.status != MatchStatus::kOffMap) break;
   }
   return result;

@@ -59,6 +59,9 @@ SweepTracker::Result SweepTracker::Track(const SweepView& sweep, Time time, cons
       NoteFind(*found, prior);
     }
   }
+  // Until something tells the twins apart, a match would only pick the nearest.
+  amid_twins_ &= vague;
+  if (amid_twins_ && sharp && !report->searched) report->match.status = MatchStatus::kAmbiguous;
   if (report && (rival_ || report->searched)) Learn(report->match, time, prior.motion.pose);
   return {report, searches};
 }
@@ -67,11 +70,15 @@ std::optional<MatchResult> SweepTracker::SearchAround(const SweepView& sweep, Ti
                                                       const SweepPrior& prior,
                                                       SweepMatcher& matcher) {
   last_search_ = time;
-  const SearchArea area{options_.search.radius_m, Radians(3) + 4 * prior.heading_sigma_rad,
-                        SearchArea::kSameLevelM + 4 * prior.height_sigma_m, prior.position_sigma_m};
+  SearchArea area{options_.search.radius_m, Radians(3) + 4 * prior.heading_sigma_rad,
+                  SearchArea::kSameLevelM + 4 * prior.height_sigma_m, prior.position_sigma_m};
+  constexpr double kSamePlaceM = 0.5;
+  if (!wider_ && !probation_.is_on())
+    area.favoured = {prior.motion.pose.position, kSamePlaceM + 4 * prior.position_sigma_m};
   MatchResult found = wider_ ? wider_->Search(matcher, sweep, time, prior.motion, area)
                              : matcher.Search(sweep, time, prior.motion, area);
   if (wider_) wider_->Advance();
+  amid_twins_ = found.has_twin;
 
   // Where the map is out of date the true place fits poorly, and a false one may narrowly win.
   const bool credible =

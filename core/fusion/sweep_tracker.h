@@ -78,6 +78,9 @@ class SweepTracker {
   Probation probation_;
   int distrust_ = 0;  ///< Rises with each sweep that does not fit, and falls with each that does.
   int dull_sweeps_ = 0;
+  /// The latest search found places with the same tall structure, and the prior is too vague to
+  /// choose.
+  bool amid_twins_ = false;
 
   std::optional<Time> last_search_;
 };

@@ -2,4 +2,4 @@ add_subdirectory(backend)
 add_subdirectory(odometry)
 add_subdirectory(simd)
 
-wayfix_add_module(lidar PUBLIC wayfix_backend wayfix_map Threads::Threads)
+wayfix_add_module(lidar PUBLIC wayfix_backend wayfix_map Threads::Threads PRIVATE wayfix_odometry)

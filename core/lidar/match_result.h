@@ -13,7 +13,8 @@ enum class MatchStatus {
   kMatched,
   kTooFewPoints,   ///< The sweep fills too few cells: the LiDAR is blinded or blocked.
   kOffMap,         ///< Too little of the sweep lies on mapped cells.
-  kOutsideWindow,  ///< The best offset is on the edge of the search window, or beyond it.
+  kOutsideWindow,  ///< The best offset is on the search window's edge, or the structure's is
+                   ///< beyond.
   kPoorFit,        ///< Even at the best pose the sweep does not look like the map.
   kAmbiguous,      ///< A search found no one place that fits clearly best.
 };
@@ -41,6 +42,8 @@ struct MatchResult {
   double prominence = 0;        ///< How far the log-likelihood falls along the road, at least.
   /// A search found this place, but it did not win so clearly that one view is proof.
   bool provisional = false;
+  /// A search found this place ambiguous since another has the same tall structure.
+  bool has_twin = false;
   /// From the prior to the best offset of the search, even if that was turned down.
   Eigen::Vector2d peak_enu_m = Eigen::Vector2d::Zero();
   /// A blend of both costs at the best offset. It compares places for one sweep, and no more.

@@ -6,6 +6,7 @@
 
 #include "core/geo/rotation.h"
 #include "core/lidar/make_plan.h"
+#include "core/lidar/structure_fit.h"
 #include "core/lidar/uncertainty.h"
 
 namespace wayfix {
@@ -30,6 +31,17 @@ uint32_t RankLimit(double share) {
   return static_cast<uint32_t>(std::min(share, 1.0) * UINT32_MAX);
 }
 
+MapFrame FrameOf(const Map& map) {
+  MapFrame frame{.grid = map.grid(), .typical_doubt = map.TypicalDoubt()};
+  frame.has_structure =
+      std::ranges::any_of(map.tiles(), [](const auto& tile) { return tile.second.surfels > 0; });
+  if (map.tiles().size() > StructureSearch::kMaxTiles) return frame;
+  const auto [low, high] = map.bounds();
+  const Eigen::Vector2d middle(low.east + high.east + 1, low.north + high.north + 1);
+  frame.middle = map.grid().Unproject(Tile::kSide * kCellSizeM / 2 * middle, 0);
+  return frame;
+}
+
 }  // namespace
 
 Matcher::Matcher(const MatcherOptions& options, LidarRig rig, std::shared_ptr<const Map> map,
@@ -37,22 +49,35 @@ Matcher::Matcher(const MatcherOptions& options, LidarRig rig, std::shared_ptr<co
     : options_(Validate(options, "lidar.")),
       rig_(std::move(rig)),
       grid_(map->grid()),
-      typical_doubt_(map->TypicalDoubt()),
-      has_structure_(std::ranges::any_of(map->tiles(),
-                                         [](const auto& tile) { return tile.second.surfels > 0; })),
+      frame_(FrameOf(*map)),
       cuts_ceilings_(map->index().format_version >= 3),
       plan_(MakePlan(options_)),
-      tiles_(std::move(map), plan_.search, size_t{1'000'000} * options_.tiles.budget_mb),
+      tiles_(map, plan_.search, size_t{1'000'000} * options_.tiles.budget_mb),
       make_backend_(std::move(make_backend)),
       backend_(make_backend_(plan_)),
+      structure_search_(std::move(map)),
       make_fallback_(std::move(make_fallback)) {}
 
 MatchResult Matcher::Match(const SweepView& sweep, Time time, const Motion& prior) {
   CheckSize(sweep);
-  MatchResult result{.status = MatchStatus::kOffMap, .pose = prior.pose};
+  const Attempt attempt = Place(sweep, time, prior);
+  MatchResult result = attempt.result;
+  if (result.status == MatchStatus::kMatched && IsBesideTheTruth(attempt)) {
+    result.status = MatchStatus::kOutsideWindow;
+    result.pose = prior.pose;
+    result.covariance.setZero();
+    result.has_height = result.has_tilt = result.has_heading = false;
+    Forget();
+  }
+  return result;
+}
+
+Matcher::Attempt Matcher::Place(const SweepView& sweep, Time time, const Motion& prior) {
+  Attempt attempt{.result = {.status = MatchStatus::kOffMap, .pose = prior.pose}};
+  MatchResult& result = attempt.result;
   Placement placement = PlaceSweep(prior, rig_, grid_, options_.points);
   const GridPlace& origin = placement.origin;
-  if (!IsOnGrid(origin) || !std::isfinite(prior.pose.position.height_m)) return result;
+  if (!IsOnGrid(origin) || !std::isfinite(prior.pose.position.height_m)) return attempt;
   Cover(CellUnder(origin.position_m), prior.pose.position.height_m);
   result.map_doubt = tiles_.Doubt();
   if (cuts_ceilings_) placement.deskew.max_height_m = HeightUnderCeiling(sweep, placement.deskew);
@@ -67,8 +92,9 @@ MatchResult Matcher::Match(const SweepView& sweep, Time time, const Motion& prio
                       (origin.GridFromEnu() * prior.velocity_enu_mps).head<2>()};
   const Eigen::Vector2d lead_m = options_.tiles.read_ahead_s * centre.velocity_mps;
   tiles_.ReadAhead(CellUnder(origin.position_m + lead_m.cwiseMax(-kMaxLeadM).cwiseMin(kMaxLeadM)));
-  const Registration registration =
-      Register(sweep, MakeRequest(placement, sweep.size, height_m), centre);
+  attempt.request = MakeRequest(placement, sweep.size, height_m);
+  const Registration registration = Register(sweep, attempt.request, centre);
+  attempt.correction = registration.correction;
 
   result.status = Judge(registration, options_);
   result.invalid_points = registration.invalid_points;
@@ -82,11 +108,47 @@ MatchResult Matcher::Match(const SweepView& sweep, Time time, const Motion& prio
     result.peak_enu_m = kCellSizeM * (origin.GridFromEnu().transpose() * peak).head<2>();
   }
   Forget();
-  if (result.status == MatchStatus::kMatched) {
-    Apply(registration, origin, height_m, result);
+  if (const std::optional<Correction> fitted = FitWithoutImages(attempt)) {
+    attempt.correction = *fitted;
+    attempt.is_on_structure_alone = true;
+    result.status = MatchStatus::kMatched;
+    Apply(*fitted, origin, height_m, result);
+    result.covariance = CovarianceOnStructure(*fitted, options_.trust);
+  } else if (result.status == MatchStatus::kMatched) {
+    Apply(registration.correction, origin, height_m, result);
+    result.covariance =
+        Covariance(registration, origin.convergence_rad, result.pose.q_enu_body, options_);
     previous_ = centre;
   }
-  return result;
+  return attempt;
+}
+
+std::optional<Correction> Matcher::FitWithoutImages(const Attempt& attempt) const {
+  const MatchStatus status = attempt.result.status;
+  const Correction& images = attempt.correction;
+  const bool is_matched = status == MatchStatus::kMatched;
+  if (!options_.alignment.fit_altitude || status == MatchStatus::kTooFewPoints ||
+      status == MatchStatus::kOffMap || (is_matched && images.support >= kAmpleSupport)) {
+    return std::nullopt;
+  }
+  // The images' height and tilt are good wherever they put the sweep.
+  const std::optional<Correction> fitted =
+      FitOnStructureAlone(backend_->structure_points(), window_.view().columns, attempt.request,
+                          {.height_m = images.height_m,
+                           .slope_east = images.slope_east,
+                           .slope_north = images.slope_north});
+  if (fitted && is_matched && fitted->upright_fitting <= images.upright_fitting)
+    return std::nullopt;
+  return fitted;
+}
+
+bool Matcher::IsBesideTheTruth(const Attempt& attempt) const {
+  const bool is_held =
+      attempt.correction.support >= kAmpleSupport && !attempt.is_on_structure_alone;
+  if (is_held || backend_->structure_points().empty()) return false;
+  const window::View window = window_.view();
+  return StandingMap(window, attempt.request)
+      .FitsBetterNearby(backend_->structure_points(), attempt.correction);
 }
 
 void Matcher::LoadTilesAround(const Geodetic& place) {
@@ -94,9 +156,9 @@ void Matcher::LoadTilesAround(const Geodetic& place) {
   if (IsOnGrid(in_grid)) Cover(CellUnder(in_grid.position_m), place.height_m);
 }
 
-void Matcher::Cover(GridIndex cell, double height_m) {
+void Matcher::Cover(GridIndex cell, double height_m, const std::function<void()>& pause) {
   if (tiles_.FollowHeight(height_m)) window_.Invalidate();
-  tiles_.Cover(cell);
+  tiles_.Cover(cell, pause);
 }
 
 Request Matcher::MakeRequest(const Placement& placement, size_t points, double height_m) const {
@@ -111,7 +173,7 @@ Request Matcher::MakeRequest(const Placement& placement, size_t points, double h
           .relief_step_m = plan_.search.relief_step_m,
           .max_rank = RankLimit(share),
           .max_coarse_rank = RankLimit(share * thinning.coarse_share),
-          .has_structure = has_structure_};
+          .has_structure = frame_.has_structure};
 }
 
 /// The belief travels with the vehicle. The window's centre does too, but it also jumps by the
@@ -133,7 +195,7 @@ BeliefMotion Matcher::MoveBelief(const Centre& centre) const {
           .sigma = static_cast<float>(std::max(sigma_m * kCellsPerM, kLeastSigmaCells))};
 }
 
-Registration Matcher::Register(const SweepView& sweep, Request request, const Centre& centre) {
+Registration Matcher::Register(const SweepView& sweep, Request& request, const Centre& centre) {
   const GridIndex cell = CellUnder(centre.position_m);
   return WithFallback([&] {
     window_.MoveTo(cell.east >> window::kBlockBits, cell.north >> window::kBlockBits,
@@ -164,10 +226,9 @@ std::optional<double> Matcher::HeightFromGround(const Eigen::Vector2d& position_
   return height_m;
 }
 
-void Matcher::Apply(const Registration& registration, const GridPlace& origin, double height_m,
+void Matcher::Apply(const Correction& correction, const GridPlace& origin, double height_m,
                     MatchResult& result) const {
   const AlignmentOptions& alignment = options_.alignment;
-  const Correction& correction = registration.correction;
   const Eigen::Vector2d position_m =
       origin.position_m + Eigen::Vector2d(correction.east_m, correction.north_m);
   const std::optional<double> measured_height_m = alignment.fit_altitude
@@ -180,8 +241,6 @@ void Matcher::Apply(const Registration& registration, const GridPlace& origin, d
   result.pose = {
       grid_.Unproject(position_m, measured_height_m.value_or(result.pose.position.height_m)),
       (q_grid_enu.conjugate() * turn_in_grid * q_grid_enu * result.pose.q_enu_body).normalized()};
-  result.covariance =
-      Covariance(registration, origin.convergence_rad, result.pose.q_enu_body, options_);
   result.has_height = measured_height_m.has_value();
   result.has_tilt = alignment.fit_altitude;
   result.has_heading = alignment.refine || alignment.heading != AlignmentOptions::Heading::kOff;

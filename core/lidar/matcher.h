@@ -7,7 +7,9 @@
 
 #include "core/lidar/backend/backend.h"
 #include "core/lidar/backend/map_window.h"
+#include "core/lidar/candidates.h"
 #include "core/lidar/options.h"
+#include "core/lidar/structure_search.h"
 #include "core/lidar/sweep_matcher.h"
 #include "core/lidar/tile_cache.h"
 #include "core/lidar/wide_search.h"
@@ -29,7 +31,7 @@ class Matcher : public SweepMatcher {
   MatchResult Match(const SweepView& sweep, Time time, const Motion& prior) override;
   MatchResult Search(const SweepView& sweep, Time time, const Motion& guess,
                      const SearchArea& area) override;
-  MapFrame frame() const override { return {grid_, typical_doubt_}; }
+  MapFrame frame() const override { return frame_; }
 
   /// Reads the tiles around a place now, so that Match() need not wait for the disk there.
   void LoadTilesAround(const Geodetic& place);
@@ -37,6 +39,7 @@ class Matcher : public SweepMatcher {
   /// See TileCache::SkipBadTiles().
   void SkipBadTiles(std::function<void(const std::string&)> report) {
     tiles_.SkipBadTiles(std::move(report));
+    structure_search_.SkipBadTiles();
   }
 
   /// From now on a search calls `pause` every few milliseconds, so that its thread can see to
@@ -61,6 +64,17 @@ class Matcher : public SweepMatcher {
     Eigen::Vector2d velocity_mps;
   };
 
+  /// A match, and how it lay in the map window.
+  struct Attempt {
+    MatchResult result;
+    Request request = {};
+    Correction correction;
+    bool is_on_structure_alone = false;
+  };
+
+  /// One search's inputs, and what it has tried.
+  struct Hunt;
+
   /// Runs `work`, and after a device error runs it again on the fallback.
   template <typename Work>
   auto WithFallback(const Work& work) {
@@ -74,26 +88,35 @@ class Matcher : public SweepMatcher {
   }
 
   void FallBack(const DeviceError& error);
-  std::vector<Proposal> Propose(const Overview& sweep, const Overview& map, const SearchArea& area);
   /// Loads the tiles around a cell, for a vehicle at a height.
-  void Cover(GridIndex cell, double height_m);
-  /// Tries the likeliest places on the level that is covered. False if it has no map in the area.
-  bool TryProposals(const SweepView& sweep, Time time, const Motion& guess, const SearchArea& area,
-                    const Placement& placement, std::vector<MatchResult>& tried);
-  MatchResult Try(const SweepView& sweep, Time time, const Motion& motion);
-  void Settle(const SweepView& sweep, Time time, Motion motion, MatchResult& result);
+  void Cover(GridIndex cell, double height_m, const std::function<void()>& pause = nullptr);
+  Attempt Place(const SweepView& sweep, Time time, const Motion& prior);
+  /// Snow, or cars that have changed, may spoil the images or lead them off the structure.
+  std::optional<Correction> FitWithoutImages(const Attempt& attempt) const;
+  /// From metres off, the images may settle on a parallel line. The structure reaches further.
+  bool IsBesideTheTruth(const Attempt& attempt) const;
+
+  void Pause() const;
+  /// Each tries its likeliest places. The first is false if there is no map in the area.
+  bool TryImages(Hunt& hunt);
+  void TryStructure(Hunt& hunt);
+  void TryTheGuess(Hunt& hunt);
+  std::vector<Proposal> Propose(const Overview& sweep, const Overview& map, const SearchArea& area);
+  Candidate Try(const Hunt& hunt, const Motion& motion);
+  void SettleFinalists(Hunt& hunt);
+  void Settle(const Hunt& hunt, Candidate& candidate);
+
   Request MakeRequest(const Placement& placement, size_t points, double height_m) const;
   BeliefMotion MoveBelief(const Centre& centre) const;
-  Registration Register(const SweepView& sweep, Request request, const Centre& centre);
+  Registration Register(const SweepView& sweep, Request& request, const Centre& centre);
   std::optional<double> HeightFromGround(const Eigen::Vector2d& position_m, double near_m) const;
-  void Apply(const Registration& registration, const GridPlace& origin, double height_m,
+  void Apply(const Correction& correction, const GridPlace& origin, double height_m,
              MatchResult& result) const;
 
   MatcherOptions options_;
   LidarRig rig_;
   Grid grid_;
-  MapDoubt typical_doubt_;
-  bool has_structure_;
+  MapFrame frame_;
   /// An older map's images hold low ceilings, and so must a sweep's.
   bool cuts_ceilings_;
   Plan plan_;
@@ -101,6 +124,7 @@ class Matcher : public SweepMatcher {
   MapWindow window_;
   BackendFactory make_backend_;
   std::unique_ptr<Backend> backend_;
+  StructureSearch structure_search_;
   std::optional<WideSearch> wide_search_;  ///< Made at the first search.
   BackendFactory make_fallback_;
   std::string device_failure_;

@@ -1,24 +1,19 @@
-// Matcher::Search(): the wide search proposes places, and the matcher proper tries each.
+// Matcher::Search(): the images and the structure propose places, and the matcher proper tries
+// each.
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <set>
 #include <span>
 
 #include "core/geo/angle.h"
 #include "core/geo/rotation.h"
 #include "core/lidar/matcher.h"
+#include "core/map/sweep/sampling.h"
 
 namespace wayfix {
 namespace {
-
-/// Whether two matches are not merely two tries at one pose.
-bool AreRivals(const MatchResult& first, const MatchResult& second) {
-  constexpr double kSamePlaceM = 0.5;
-  const Eigen::Vector3d apart_m = EnuOffset(first.pose.position, second.pose.position);
-  return apart_m.head<2>().norm() > kSamePlaceM ||
-         std::abs(apart_m.z()) > SearchArea::kSameLevelM ||
-         first.pose.q_enu_body.angularDistance(second.pose.q_enu_body) > Radians(3);
-}
 
 /// Those of the levels' heights that a guess allows, or else the guess, which picks the nearest.
 std::vector<double> LevelsWithin(std::vector<double> heights_m, double guess_m, double doubt_m) {
@@ -27,79 +22,122 @@ std::vector<double> LevelsWithin(std::vector<double> heights_m, double guess_m, 
   return heights_m;
 }
 
+/// The indices of well-spread points.
+std::vector<size_t> WitnessesOf(const SweepView& sweep, Deskew deskew) {
+  constexpr size_t kSamples = 16'000;
+  constexpr float kCubesPerM = 2;
+  deskew.max_height_m = INFINITY;
+  std::set<std::array<int, 3>> cubes;
+  std::vector<size_t> indices;
+  ForSampleOf(sweep, kSamples, [&](size_t index) {
+    const LocalPoint point = DeskewPoint(sweep, index, deskew);
+    if (point.kind != LocalPoint::kKept) return;
+    const Float3 at = kCubesPerM * point.position_m;
+    if (cubes.insert({FloorToInt(at.x), FloorToInt(at.y), FloorToInt(at.z)}).second)
+      indices.push_back(index);
+  });
+  return indices;
+}
+
 }  // namespace
+
+struct Matcher::Hunt {
+  SweepView sweep;
+  Time time;
+  Motion guess;
+  SearchArea area;
+  Placement placement;
+  Overview overview;
+  /// The points by which candidates are compared.
+  std::vector<size_t> witnesses;
+  std::vector<Candidate> tried;
+};
 
 MatchResult Matcher::Search(const SweepView& sweep, Time time, const Motion& guess,
                             const SearchArea& area) {
   CheckSize(sweep);
-  MatchResult best{.status = MatchStatus::kOffMap, .pose = guess.pose};
-  Placement placement = PlaceSweep(guess, rig_, grid_, options_.points);
-  if (!IsOnGrid(placement.origin)) return best;
-  placement.deskew.max_range_m = std::min(placement.deskew.max_range_m, WideSearch::kRangeM);
-  if (cuts_ceilings_) placement.deskew.max_height_m = HeightUnderCeiling(sweep, placement.deskew);
-  const GridIndex cell = CellAt(placement.origin.position_m.x(), placement.origin.position_m.y());
+  MatchResult off_map{.status = MatchStatus::kOffMap, .pose = guess.pose};
+  const Placement placement = PlaceSweep(guess, rig_, grid_, options_.points);
+  if (!IsOnGrid(placement.origin)) return off_map;
+  Deskew near = placement.deskew;
+  near.max_range_m = std::min(near.max_range_m, WideSearch::kRangeM);
+  if (cuts_ceilings_) near.max_height_m = HeightUnderCeiling(sweep, near);
+  Hunt hunt{sweep, time, guess, area, placement, Overview::OfSweep(sweep, near), {}, {}};
+  if (frame_.has_structure) hunt.witnesses = WitnessesOf(sweep, placement.deskew);
 
-  // Each level that the vehicle may be on has its turn, and their places are rivals.
-  std::vector<MatchResult> tried;
-  bool is_on_map = false;
-  for (const double height_m :
-       LevelsWithin(tiles_.LevelHeightsAround(cell), guess.pose.position.height_m, area.height_m)) {
-    Cover(cell, height_m);
-    is_on_map |= TryProposals(sweep, time, guess, area, placement, tried);
-  }
-  if (!is_on_map) return best;
-  // A vehicle that knows its heading may well be where it believes. No other place should win only
-  // because the coarse search has overlooked that one.
-  // At the edge of a map it overlooks them all.
-  const double window_m = kCellSizeM * (options_.search.window_cells - 3);
-  const int ring = 3 * area.sigma_m > window_m / 2 ? 1 : 0;
-  for (int north = -ring; north <= ring && area.heading_rad < Radians(90); ++north) {
-    for (int east = -ring; east <= ring; ++east) {
-      Motion moved = guess;
-      moved.pose.position =
-          Displace(guess.pose.position, window_m * Eigen::Vector3d(east, north, 0));
-      tried.push_back(Try(sweep, time, moved));
-    }
-  }
-  // Only the places that come close to the best are worth a second look.
-  constexpr size_t kFinalists = 8;
-  std::ranges::stable_sort(tried, {}, &MatchResult::misfit);
-  for (MatchResult& finalist : std::span(tried).first(std::min(tried.size(), kFinalists)))
-    Settle(sweep, time, guess, finalist);
+  const bool is_on_map = area.radius_m > 0 && TryImages(hunt);
+  if (is_on_map) TryTheGuess(hunt);
+  if (frame_.has_structure && (is_on_map || area.structure_radius_m > area.radius_m))
+    TryStructure(hunt);
+  SettleFinalists(hunt);
   Forget();
-  if (tried.empty()) return best;
-
-  // A place that the matcher turned down is still a rival if it fits as well.
-  best = std::ranges::min(tried, {}, &MatchResult::misfit);
-  constexpr double kRatioWithNoRival = 1.5;
-  double ratio = std::max(kRatioWithNoRival, options_.wide_search.min_ratio);
-  for (const MatchResult& other : tried) {
-    if (AreRivals(best, other)) ratio = std::min(ratio, other.misfit / best.misfit);
-  }
-  const bool stands_out = ratio >= options_.wide_search.min_ratio;
-  best.provisional = std::log(ratio) * best.prominence < options_.wide_search.min_proof;
-  const bool is_sharp =
-      best.covariance(0, 0) + best.covariance(1, 1) < Square(options_.wide_search.max_sigma_m);
-  if (best.status == MatchStatus::kMatched && !(stands_out && is_sharp)) {
-    best.status = MatchStatus::kAmbiguous;
-  }
-  return best;
+  if (hunt.tried.empty()) return off_map;
+  return ChooseAmong(hunt.tried, guess.pose.position, area, options_.wide_search);
 }
 
-bool Matcher::TryProposals(const SweepView& sweep, Time time, const Motion& guess,
-                           const SearchArea& area, const Placement& placement,
-                           std::vector<MatchResult>& tried) {
-  const Eigen::Vector2d centre_m = placement.origin.position_m.array().floor();
-  const Overview map = tiles_.OverviewAround(CellAt(centre_m.x(), centre_m.y()));
-  if (!map.HasPatchWithin(area.radius_m)) return false;
-  for (const Proposal& proposal : Propose(Overview::OfSweep(sweep, placement.deskew), map, area)) {
-    Motion motion = guess;
-    motion.pose = {grid_.Unproject(centre_m + Eigen::Vector2d(proposal.east_m, proposal.north_m),
-                                   proposal.height_m),
-                   Exp({0, 0, proposal.yaw_rad}) * guess.pose.q_enu_body};
-    tried.push_back(Try(sweep, time, motion));
+void Matcher::Pause() const {
+  if (pause_) pause_();
+}
+
+/// Each level that the vehicle may be on has its turn, and their places are rivals.
+bool Matcher::TryImages(Hunt& hunt) {
+  const Eigen::Vector2d centre_m = hunt.placement.origin.position_m.array().floor();
+  const GridIndex cell = CellAt(centre_m.x(), centre_m.y());
+  bool is_on_map = false;
+  for (const double height_m :
+       LevelsWithin(tiles_.LevelHeightsAround(cell), hunt.guess.pose.position.height_m,
+                    hunt.area.height_m)) {
+    Cover(cell, height_m, pause_);
+    const Overview map = tiles_.OverviewAround(cell);
+    if (!map.HasPatchWithin(hunt.area.radius_m)) continue;
+    is_on_map = true;
+    for (const Proposal& proposal : Propose(hunt.overview, map, hunt.area)) {
+      Motion motion = hunt.guess;
+      motion.pose = {grid_.Unproject(centre_m + Eigen::Vector2d(proposal.east_m, proposal.north_m),
+                                     proposal.height_m),
+                     Exp({0, 0, proposal.yaw_rad}) * hunt.guess.pose.q_enu_body};
+      hunt.tried.push_back(Try(hunt, motion));
+    }
   }
-  return true;
+  return is_on_map;
+}
+
+/// A vehicle that knows its heading may well be where it believes. No other place should win only
+/// because the coarse search has overlooked that one. At the edge of a map it overlooks them all.
+void Matcher::TryTheGuess(Hunt& hunt) {
+  if (hunt.area.heading_rad >= Radians(90)) return;
+  const double window_m = kCellSizeM * (options_.search.window_cells - 3);
+  const int ring = 3 * hunt.area.sigma_m > window_m / 2 ? 1 : 0;
+  for (int north = -ring; north <= ring; ++north) {
+    for (int east = -ring; east <= ring; ++east) {
+      Motion moved = hunt.guess;
+      moved.pose.position =
+          Displace(hunt.guess.pose.position, window_m * Eigen::Vector3d(east, north, 0));
+      hunt.tried.push_back(Try(hunt, moved));
+    }
+  }
+}
+
+void Matcher::TryStructure(Hunt& hunt) {
+  const Eigen::Vector2d& centre_m = hunt.placement.origin.position_m;
+  const std::vector<Lookalike> places =
+      structure_search_.Propose(hunt.sweep, hunt.placement.deskew,
+                                {centre_m.x(), centre_m.y(), hunt.guess.pose.position.height_m},
+                                hunt.area, [this] { Pause(); });
+  for (const Lookalike& place : places) {
+    const GridIndex cell =
+        CellAt(std::floor(place.position_m.x()), std::floor(place.position_m.y()));
+    Cover(cell, place.level_height_m, pause_);
+    const std::optional<double> height_m =
+        HeightAt({.yaw_rad = place.yaw_rad}, hunt.overview, tiles_.OverviewAround(cell));
+    if (!height_m) continue;
+    // The sweep was turned as it had been de-skewed.
+    const Eigen::Quaterniond turn = Exp({0, 0, place.yaw_rad});
+    hunt.tried.push_back(Try(
+        hunt, {{grid_.Unproject(place.position_m, *height_m), turn * hunt.guess.pose.q_enu_body},
+               turn * hunt.guess.velocity_enu_mps,
+               hunt.guess.angular_rate_body_radps}));
+  }
 }
 
 std::vector<Proposal> Matcher::Propose(const Overview& sweep, const Overview& map,
@@ -108,32 +146,61 @@ std::vector<Proposal> Matcher::Propose(const Overview& sweep, const Overview& ma
     if (!wide_search_) {
       wide_search_.emplace(make_backend_(WideSearch::MakePlan(options_)), options_.wide_search);
     }
-    return wide_search_->Propose(sweep, map, area);
+    return wide_search_->Propose(sweep, map, area, [this] { Pause(); });
   });
 }
 
 /// A match with no memory. One that is turned down still moves its pose to the best offset, which
 /// may be on the way to a peak outside the window.
-MatchResult Matcher::Try(const SweepView& sweep, Time time, const Motion& motion) {
-  if (pause_) pause_();
+Candidate Matcher::Try(const Hunt& hunt, const Motion& motion) {
+  Pause();
   Forget();
-  MatchResult result = Match(sweep, time, motion);
-  if (result.status != MatchStatus::kMatched) {
-    result.pose.position =
-        Displace(result.pose.position, {result.peak_enu_m.x(), result.peak_enu_m.y(), 0});
+  if (const GridPlace place = grid_.Project(motion.pose.position); IsOnGrid(place))
+    Cover(CellAt(place.position_m.x(), place.position_m.y()), motion.pose.position.height_m,
+          pause_);
+  const Attempt attempt = Place(hunt.sweep, hunt.time, motion);
+  Candidate candidate{attempt.result, motion.velocity_enu_mps, {}};
+  MatchResult& match = candidate.match;
+  if (match.status != MatchStatus::kMatched) {
+    match.pose.position =
+        Displace(match.pose.position, {match.peak_enu_m.x(), match.peak_enu_m.y(), 0});
   }
-  return result;
+  if (!attempt.request.has_structure) return candidate;
+
+  const window::View window = window_.view();
+  const StandingMap map(window, attempt.request);
+  candidate.points.reserve(hunt.witnesses.size());
+  for (const size_t index : hunt.witnesses) {
+    const Float3 point_m = DeskewPoint(hunt.sweep, index, attempt.request.deskew).position_m;
+    candidate.points.push_back(map.Hear(point_m, attempt.correction));
+  }
+  return candidate;
+}
+
+/// Only the places that come close to the best, by either cue, are worth a second look.
+void Matcher::SettleFinalists(Hunt& hunt) {
+  constexpr size_t kByImages = 8;
+  constexpr size_t kByStructure = 4;
+  std::span<Candidate> tried(hunt.tried);
+  std::ranges::stable_sort(tried, {}, [](const Candidate& one) { return one.match.misfit; });
+  size_t finalists = std::min(tried.size(), kByImages);
+  if (!hunt.witnesses.empty()) {
+    std::ranges::stable_sort(tried.subspan(finalists), std::greater(), &Candidate::TallScore);
+    finalists = std::min(tried.size(), kByImages + kByStructure);
+  }
+  for (Candidate& finalist : tried.first(finalists)) Settle(hunt, finalist);
 }
 
 /// Matches again from each result until the pose stays put, so that the misfits of different places
 /// are each taken at their best.
-void Matcher::Settle(const SweepView& sweep, Time time, Motion motion, MatchResult& result) {
+void Matcher::Settle(const Hunt& hunt, Candidate& candidate) {
   constexpr int kMaxRounds = 3;
   constexpr double kSettledM = 0.2;
   for (int round = 0; round < kMaxRounds; ++round) {
-    motion.pose = result.pose;
-    result = Try(sweep, time, motion);
-    if (EnuOffset(motion.pose.position, result.pose.position).norm() < kSettledM) break;
+    const Motion motion{candidate.match.pose, candidate.velocity_enu_mps,
+                        hunt.guess.angular_rate_body_radps};
+    candidate = Try(hunt, motion);
+    if (EnuOffset(motion.pose.position, candidate.match.pose.position).norm() < kSettledM) break;
   }
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <limits>
 #include <numbers>
 #include <optional>
@@ -17,18 +18,33 @@ struct SearchArea {
   /// For a vehicle that knows which level it is on.
   static constexpr double kSameLevelM = 2;
 
+  struct Circle {
+    Geodetic centre;
+    double radius_m = 0;
+  };
+
   double radius_m = 0;
   double heading_rad = std::numbers::pi;  ///< To either side.
   /// It only chooses among the levels of a place.
   double height_m = std::numeric_limits<double>::infinity();
   /// The guess's own standard deviation, if it has one.
   double sigma_m = 0;
+  /// The map's structure is searched this far, if that is further. Infinity is the whole map. A
+  /// place beyond `radius_m` wins only if its tall structure is like no other's.
+  double structure_radius_m = 0;
+  /// Of places with the same tall structure, one in here wins.
+  std::optional<Circle> favoured;
+
+  double reach_m() const { return std::max(radius_m, structure_radius_m); }
 };
 
 /// What the fusion needs to know of a map before any match.
 struct MapFrame {
   std::optional<Grid> grid;
   MapDoubt typical_doubt;
+  bool has_structure = false;
+  /// The map's middle, if it is small enough to be searched whole.
+  std::optional<Geodetic> middle;
 };
 
 /// What the fusion needs of LiDAR localization.

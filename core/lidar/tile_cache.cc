@@ -90,7 +90,7 @@ MapDoubt TileCache::Doubt() const {
                                          : typical_doubt_;
 }
 
-void TileCache::Cover(GridIndex cell) {
+void TileCache::Cover(GridIndex cell, const std::function<void()>& pause) {
   centre_ = Tile::Holding(cell);
   // One more ring is kept, so that driving along a tile's border loads nothing twice.
   const TileBounds near = Surrounding(centre_, centre_, kLoadedReach + 1);
@@ -98,8 +98,10 @@ void TileCache::Cover(GridIndex cell) {
   std::erase_if(entries_, [&](const auto& entry) { return !near.Holds(entry.first); });
   std::erase_if(bad_, [&](GridIndex index) { return !near.Holds(index); });
   std::erase_if(ahead_, [&](const auto& entry) { return !in_lead.Holds(entry.first); });
-  ForEachTile(Surrounding(centre_, centre_, kLoadedReach), [this](GridIndex index) {
-    if (Lacks(index)) Load(index);
+  ForEachTile(Surrounding(centre_, centre_, kLoadedReach), [&](GridIndex index) {
+    if (!Lacks(index)) return;
+    if (pause) pause();
+    Load(index);
   });
 }
 

@@ -25,8 +25,8 @@ class TileCache {
   TileCache(std::shared_ptr<const Map> map, const SearchSettings& search, size_t budget_bytes);
 
   /// Loads the tiles that a window around `cell` touches, and drops those far from it. Throws an
-  /// Error if a tile is missing or damaged.
-  void Cover(GridIndex cell);
+  /// Error if a tile is missing or damaged. It calls `pause` before it reads each.
+  void Cover(GridIndex cell, const std::function<void()>& pause = nullptr);
 
   /// Where a place has several levels, takes from now on the one for a vehicle at this height.
   /// Tells whether a tile was dropped for it, which the next Cover() reads again.

@@ -10,6 +10,8 @@ namespace wayfix {
 namespace {
 
 constexpr double kBlindM2 = 30 * 30;
+/// The heading is known from features at a distance, and no better than they are placed.
+constexpr double kFeatureRangeM = 15;
 
 /// The variance, in cells squared, from which a direction counts as not measured.
 double BlindVariance(const MatcherOptions& options) {
@@ -93,8 +95,6 @@ Eigen::Matrix<double, 6, 6> Covariance(const Registration& registration, double 
                       registration.correction.north_m - search.north * kCellSizeM);
   horizontal_m2 += refined_m * refined_m.transpose();
 
-  // The heading is known from features at a distance, and no better than they are placed.
-  constexpr double kFeatureRangeM = 15;
   const double heading_rad2 =
       Square(Radians(trust.heading_sigma_deg)) + minor_m2 / Square(kFeatureRangeM);
   const double tilt_rad2 = Square(Radians(trust.tilt_sigma_deg));
@@ -104,6 +104,23 @@ Eigen::Matrix<double, 6, 6> Covariance(const Registration& registration, double 
   // On a grade the height is known no better than the place.
   const Eigen::Vector2d grade = (q_enu_body * Eigen::Vector3d::UnitZ()).head<2>();
   covariance(2, 2) += grade.dot(horizontal_m2 * grade);
+  return covariance;
+}
+
+Eigen::Matrix<double, 6, 6> CovarianceOnStructure(const Correction& correction,
+                                                  const TrustOptions& trust) {
+  // Points on one surfel err together, so one counts for less than its noise suggests.
+  constexpr double kPointSigmaM = 0.25;
+  // Whatever has spoilt the images, such as snow, may also have raised the ground.
+  constexpr double kGroundSigmaM = 0.1;
+  constexpr double kGroundSigmaRad = Radians(0.3);
+  const double place_m2 =
+      Square(trust.position_sigma_m) + Square(kPointSigmaM) / correction.support;
+  const double tilt_rad2 = Square(Radians(trust.tilt_sigma_deg)) + Square(kGroundSigmaRad);
+  Eigen::Matrix<double, 6, 6> covariance = Eigen::Matrix<double, 6, 6>::Zero();
+  covariance.diagonal() << place_m2, place_m2, Square(trust.height_sigma_m) + Square(kGroundSigmaM),
+      tilt_rad2, tilt_rad2,
+      Square(Radians(trust.heading_sigma_deg)) + place_m2 / Square(kFeatureRangeM);
   return covariance;
 }
 

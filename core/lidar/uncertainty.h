@@ -16,4 +16,8 @@ Eigen::Matrix<double, 6, 6> Covariance(const Registration& registration, double 
                                        const Eigen::Quaterniond& q_enu_body,
                                        const MatcherOptions& options);
 
+/// The same for a pose that the structure holds with no help from the images.
+Eigen::Matrix<double, 6, 6> CovarianceOnStructure(const Correction& correction,
+                                                  const TrustOptions& trust);
+
 }  // namespace wayfix

@@ -24,7 +24,6 @@ struct ShrunkenSweep {
   std::vector<float> north;
   std::vector<float> relief_m;
   std::vector<float> shade;
-  std::vector<float> altitude_m;
 
   explicit ShrunkenSweep(const Overview& sweep) {
     for (int row = -sweep.reach(); row < sweep.reach(); ++row) {
@@ -35,7 +34,6 @@ struct ShrunkenSweep {
         north.push_back((row + 0.5F) * kCellSizeM);
         relief_m.push_back(patch.relief_m);
         shade.push_back(patch.shade);
-        altitude_m.push_back(patch.altitude_m);
       }
     }
   }
@@ -81,28 +79,6 @@ Request TurnedRequest(double yaw_rad, window::BlockIndex corner) {
           .max_rank = UINT32_MAX};
 }
 
-/// The median of what the map's altitude is over the sweep's, on the ground.
-std::optional<double> HeightAt(const Proposal& proposal, const ShrunkenSweep& sweep,
-                               const Overview& map) {
-  constexpr float kGroundReliefM = 0.2F;
-  const double cosine = std::cos(proposal.yaw_rad) * kCellsPerM;
-  const double sine = std::sin(proposal.yaw_rad) * kCellsPerM;
-  std::vector<float> heights_m;
-  for (size_t index = 0; index < sweep.east.size(); ++index) {
-    const int east =
-        proposal.east_m + FloorToInt(cosine * sweep.east[index] - sine * sweep.north[index]);
-    const int north =
-        proposal.north_m + FloorToInt(sine * sweep.east[index] + cosine * sweep.north[index]);
-    if (sweep.relief_m[index] > kGroundReliefM || !map.Holds(east, north)) continue;
-    const Overview::Patch& patch = map.At(east, north);
-    if (patch.cells > 0) heights_m.push_back(patch.altitude_m - sweep.altitude_m[index]);
-  }
-  if (heights_m.empty()) return std::nullopt;
-  const auto middle = heights_m.begin() + heights_m.size() / 2;
-  std::nth_element(heights_m.begin(), middle, heights_m.end());
-  return *middle;
-}
-
 /// Whether the fine matcher would take both to the same pose.
 bool AreNeighbours(const Proposal& first, const Proposal& second) {
   return std::abs(first.east_m - second.east_m) <= 1 &&
@@ -111,6 +87,28 @@ bool AreNeighbours(const Proposal& first, const Proposal& second) {
 }
 
 }  // namespace
+
+std::optional<double> HeightAt(const Proposal& proposal, const Overview& sweep,
+                               const Overview& map) {
+  constexpr float kGroundReliefM = 0.2F;
+  const double cosine = std::cos(proposal.yaw_rad);
+  const double sine = std::sin(proposal.yaw_rad);
+  std::vector<float> heights_m;
+  for (int row = -sweep.reach(); row < sweep.reach(); ++row) {
+    for (int column = -sweep.reach(); column < sweep.reach(); ++column) {
+      const Overview::Patch& seen = sweep.At(column, row);
+      if (seen.cells == 0 || seen.relief_m > kGroundReliefM) continue;
+      const int east = proposal.east_m + FloorToInt(cosine * (column + 0.5) - sine * (row + 0.5));
+      const int north = proposal.north_m + FloorToInt(sine * (column + 0.5) + cosine * (row + 0.5));
+      if (!map.Holds(east, north) || map.At(east, north).cells == 0) continue;
+      heights_m.push_back(map.At(east, north).altitude_m - seen.altitude_m);
+    }
+  }
+  if (heights_m.empty()) return std::nullopt;
+  const auto middle = heights_m.begin() + heights_m.size() / 2;
+  std::nth_element(heights_m.begin(), middle, heights_m.end());
+  return *middle;
+}
 
 Plan WideSearch::MakePlan(const MatcherOptions& options) {
   MatcherOptions wide;
@@ -130,7 +128,8 @@ WideSearch::WideSearch(std::unique_ptr<Backend> backend, const WideSearchOptions
     : backend_(std::move(backend)), options_(options) {}
 
 std::vector<Proposal> WideSearch::Propose(const Overview& sweep, const Overview& map,
-                                          const SearchArea& area) {
+                                          const SearchArea& area,
+                                          const std::function<void()>& pause) {
   const ShrunkenSweep points(sweep);
   const int radius = options_.max_radius_m;
   const double step_rad = Radians(options_.heading_step_deg);
@@ -142,6 +141,7 @@ std::vector<Proposal> WideSearch::Propose(const Overview& sweep, const Overview&
   TexelBlock block;
   window_.Invalidate();
   for (int step = -steps; step <= steps; ++step) {
+    pause();
     window_.MoveTo(0, 0, [&](int east, int north) { return Shrink(map, east, north, block); });
     backend_->Register(points.view(), TurnedRequest(step * step_rad, window_.corner()),
                        window_.view());
@@ -178,7 +178,7 @@ std::vector<Proposal> WideSearch::Propose(const Overview& sweep, const Overview&
                             [&](const Proposal& other) { return AreNeighbours(best, other); }))
       continue;
     taken.push_back(best);
-    if (const std::optional<double> height_m = HeightAt(best, points, map)) {
+    if (const std::optional<double> height_m = HeightAt(best, sweep, map)) {
       best.height_m = *height_m;
       chosen.push_back(best);
     }

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <functional>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "core/lidar/backend/backend.h"
@@ -20,6 +22,10 @@ struct Proposal {
   float score = 0;
 };
 
+/// The height at which a sweep's ground lies on the map's, if any of it does.
+std::optional<double> HeightAt(const Proposal& proposal, const Overview& sweep,
+                               const Overview& map);
+
 /// The coarse half of finding a sweep with no good prior: every place at 1 m and every heading at a
 /// few degrees, scored on shade and relief.
 ///
@@ -35,8 +41,9 @@ class WideSearch {
   /// `backend` was made from MakePlan().
   WideSearch(std::unique_ptr<Backend> backend, const WideSearchOptions& options);
 
-  /// The best few places that are well apart, best first.
-  std::vector<Proposal> Propose(const Overview& sweep, const Overview& map, const SearchArea& area);
+  /// The best few places that are well apart, best first. It calls `pause` at each heading.
+  std::vector<Proposal> Propose(const Overview& sweep, const Overview& map, const SearchArea& area,
+                                const std::function<void()>& pause);
 
  private:
   std::unique_ptr<Backend> backend_;

@@ -47,11 +47,11 @@ class Backend {
   /// The instructions or the device in use.
   virtual std::string Hardware() const = 0;
   virtual SearchGrids LatestSearch() = 0;
+  /// For RefineOnStructure(). They are ready when Load() is called, and are the same for all.
+  const std::vector<Float3>& structure_points() const { return picker_.picked(); }
 
  protected:
   const Plan& plan() const { return plan_; }
-  /// For RefineOnStructure(). They are ready when Load() is called, and are the same for all.
-  const std::vector<Float3>& structure_points() const { return picker_.picked(); }
 
   /// Runs or queues every stage after Load().
   virtual void RunAllStages();

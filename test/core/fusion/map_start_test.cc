@@ -197,5 +197,120 @@ TEST_F(MapStart, KeepsTheRoughPositionWhenTheClockIsSet) {
   EXPECT_NE(Stand(8).status(), v1::Estimate::STARTING);
 }
 
+/// Gives one answer wherever it is asked, and keeps the questions.
+class Oracle : public SweepMatcher {
+ public:
+  MatchResult Match(const SweepView& /*sweep*/, Time /*time*/, const Motion& prior) override {
+    return {.status = MatchStatus::kMatched, .pose = prior.pose};
+  }
+
+  MatchResult Search(const SweepView& /*sweep*/, Time /*time*/, const Motion& /*guess*/,
+                     const SearchArea& area) override {
+    areas.push_back(area);
+    MatchResult result = answer;
+    if (std::isinf(area.structure_radius_m)) result.status = in_whole_map;
+    return result;
+  }
+
+  MapFrame frame() const override { return map; }
+
+  int64_t WholeMapSearches() const {
+    return std::ranges::count(areas, INFINITY, &SearchArea::structure_radius_m);
+  }
+
+  MatchResult answer{.status = MatchStatus::kMatched, .pose = {kParkingPlace}};
+  MatchStatus in_whole_map = MatchStatus::kMatched;
+  MapFrame map{.has_structure = true, .middle = Displace(kParkingPlace, {300, 0, 0})};
+  std::vector<SearchArea> areas;
+};
+
+class MapStarterAlone : public ::testing::Test {
+ protected:
+  /// Stands for some tenths of a second, maybe with precise fixes. Tells whether it has started.
+  bool Starts(int tenths, std::optional<double> fix_east_m = std::nullopt) {
+    for (int tenth = 0; tenth < tenths && !starter.found(); ++tenth) {
+      time += std::chrono::milliseconds(100);
+      starter.AddImu({.time = time, .specific_force_mps2 = -GravityEnu(kParkingPlace)});
+      if (fix_east_m) {
+        starter.AddFix(
+            {.time = time,
+             .value = ins::AntennaMeasurement{Displace(kParkingPlace, {*fix_east_m, 0, 0}),
+                                              4e-4 * Eigen::Matrix3d::Identity()}});
+      }
+      starter.AddSweep({}, time, oracle);
+    }
+    return starter.found().has_value();
+  }
+
+  Oracle oracle;
+  MapStarter starter{MapSearchOptions()};
+  Time time;
+};
+
+TEST_F(MapStarterAlone, GivesAFixItsChanceAndThenSearchesTheWholeMapOnce) {
+  EXPECT_FALSE(Starts(10));
+  EXPECT_TRUE(oracle.areas.empty());
+  EXPECT_TRUE(Starts(10));
+  EXPECT_EQ(oracle.WholeMapSearches(), 1);
+}
+
+TEST_F(MapStarterAlone, APlaceThatStandsOutOnlyNearbyIsNoStart) {
+  oracle.in_whole_map = MatchStatus::kAmbiguous;
+  EXPECT_FALSE(Starts(100));
+  EXPECT_THAT(starter.waiting_for(), ::testing::HasSubstr("several in the map fit"));
+  EXPECT_LE(oracle.WholeMapSearches(), 3);
+}
+
+TEST_F(MapStarterAlone, SaysWhyAMapCannotBeSearchedWhole) {
+  oracle.map.middle.reset();
+  EXPECT_FALSE(Starts(30));
+  EXPECT_THAT(starter.waiting_for(), ::testing::HasSubstr("too large"));
+  oracle.map.has_structure = false;
+  EXPECT_FALSE(Starts(1));
+  EXPECT_THAT(starter.waiting_for(), ::testing::HasSubstr("no structure"));
+  EXPECT_TRUE(oracle.areas.empty());
+}
+
+TEST_F(MapStarterAlone, AFailingHintTakesTurnsWithTheWholeMapAndStaysFavoured) {
+  starter.SetHint({.place = kParkingPlace});
+  oracle.answer.status = oracle.in_whole_map = MatchStatus::kPoorFit;
+  EXPECT_FALSE(Starts(100));
+  EXPECT_GE(oracle.WholeMapSearches(), 2);
+  EXPECT_GT(std::ssize(oracle.areas), 12 + 2 * oracle.WholeMapSearches());
+  for (const SearchArea& area : oracle.areas) EXPECT_TRUE(area.favoured && area.radius_m > 0);
+}
+
+TEST_F(MapStarterAlone, AnOperatorsRadiusChoosesTheBayAndRefusesAnother) {
+  starter.SetHint({.place = Displace(kParkingPlace, {8, 0, 0}), .radius_m = 1.5});
+  EXPECT_FALSE(Starts(5));
+  EXPECT_THAT(starter.waiting_for(), ::testing::HasSubstr("at the given pose"));
+  EXPECT_EQ(oracle.areas.front().favoured.value().radius_m, 1.5);
+  starter.SetHint({.place = Displace(kParkingPlace, {1, 0, 0}), .radius_m = 1.5});
+  EXPECT_TRUE(Starts(3));
+  EXPECT_LT(oracle.areas.back().favoured.value().radius_m, 3);
+}
+
+TEST_F(MapStarterAlone, APlaceThatAPreciseFixContradictsIsNoStart) {
+  EXPECT_FALSE(Starts(50, 5));
+  EXPECT_THAT(starter.waiting_for(), ::testing::HasSubstr("metres from the fix"));
+  EXPECT_TRUE(Starts(20, 3));
+  EXPECT_EQ(oracle.WholeMapSearches(), 0);
+}
+
+TEST(Twins, AVaguePriorAmongThemGetsNoSharpMatch) {
+  for (const bool has_twin : {false, true}) {
+    Oracle oracle;
+    oracle.answer = {.status = MatchStatus::kAmbiguous, .has_twin = has_twin};
+    SweepTracker tracker{FusionOptions()};
+    const SweepPrior prior{.motion = {{kParkingPlace}}, .position_sigma_m = 1.5};
+    for (int sweep = 0; sweep < 3; ++sweep) {
+      const Time time(std::chrono::milliseconds(100 * sweep));
+      EXPECT_EQ(tracker.Track({}, time, prior, oracle).report.value().match.status,
+                has_twin ? MatchStatus::kAmbiguous : MatchStatus::kMatched);
+    }
+    EXPECT_NEAR(oracle.areas.at(0).favoured.value().radius_m, 6, 1);
+  }
+}
+
 }  // namespace
 }  // namespace wayfix::test
