@@ -10,12 +10,8 @@ namespace {
 
 /// Fewer points than this may be chance.
 constexpr int kTellingPoints = 10;
-/// Of the tall points that the map can judge, the share that it bears out at a likely place, and
-/// at one that needs no other proof.
-constexpr double kLikelyShare = 0.7;
+/// The share for a place that needs no other proof.
 constexpr double kSureShare = 0.9;
-
-bool IsRefuted(PointStanding point) { return point >= PointStanding::kRefuted; }
 
 /// The points that lie on structure, from `least` up, at one place and are refuted at the other.
 int Lead(const Candidate& first, const Candidate& second, PointStanding least) {
@@ -31,13 +27,6 @@ bool Beats(const Candidate& first, const Candidate& second) {
   constexpr int kOdds = 3;
   constexpr PointStanding kTall = PointStanding::kOnTallStructure;
   return Lead(first, second, kTall) >= kTellingPoints + kOdds * Lead(second, first, kTall);
-}
-
-bool IsBorneOut(const Candidate& candidate, double share = kLikelyShare) {
-  constexpr int kLeastPoints = 40;
-  const int tall = candidate.Count(PointStanding::kOnTallStructure);
-  return tall >= kLeastPoints &&
-         tall >= share * (tall + candidate.Count(PointStanding::kRefutedAndTall));
 }
 
 bool DifferInWhatMayMove(const Candidate& first, const Candidate& second) {
@@ -58,11 +47,11 @@ class Contest {
   Contest(std::span<const Candidate> candidates, const Geodetic& guess, const SearchArea& area)
       : candidates_(candidates), guess_(guess), area_(area), is_out_(candidates.size()) {
     for (const Candidate& candidate : candidates_) {
-      if (IsBorneOut(candidate)) DropThoseBeatenBy(candidate);
+      if (candidate.IsBorneOut()) DropThoseBeatenBy(candidate);
     }
     const bool has_favourite = std::ranges::any_of(candidates_, [this](const Candidate& candidate) {
       return IsFavoured(candidate) && candidate.match.status == MatchStatus::kMatched &&
-             IsBorneOut(candidate) && !IsOut(candidate);
+             candidate.IsBorneOut() && !IsOut(candidate);
     });
     for (size_t index = 0; has_favourite && index < candidates_.size(); ++index) {
       if (!IsFavoured(candidates_[index])) is_out_[index] = true;
@@ -75,7 +64,7 @@ class Contest {
       return std::pair(IsOut(candidate), candidate.match.misfit);
     };
     const Candidate* best = &*std::ranges::min_element(candidates_, {}, rank);
-    if (best->match.status == MatchStatus::kMatched || !IsBorneOut(*best)) return *best;
+    if (best->match.status == MatchStatus::kMatched || !best->IsBorneOut()) return *best;
     const auto matched = std::ranges::find_if(candidates_, [&](const Candidate& other) {
       return other.match.status == MatchStatus::kMatched && !AreRivals(best->match, other.match) &&
              !IsOut(other);
@@ -85,7 +74,7 @@ class Contest {
 
   Opposition Against(const Candidate& best, double ratio_with_no_rival) const {
     Opposition opposition{ratio_with_no_rival};
-    const bool is_borne_out = IsBorneOut(best);
+    const bool is_borne_out = best.IsBorneOut();
     // A place that the matcher turned down is still a rival if it fits as well.
     for (const Candidate& other : candidates_) {
       if (!AreRivals(best.match, other.match)) continue;
@@ -94,7 +83,7 @@ class Contest {
       opposition.ratio = std::min(opposition.ratio, other.match.misfit / best.match.misfit);
       // Far from the guess there may be more look-alikes than were tried.
       opposition.has_twin |=
-          is_borne_out && IsBorneOut(other) && (IsFar(best) || DifferInWhatMayMove(best, other));
+          is_borne_out && other.IsBorneOut() && (IsFar(best) || DifferInWhatMayMove(best, other));
     }
     return opposition;
   }
@@ -136,6 +125,12 @@ int Candidate::Count(PointStanding standing) const {
   return static_cast<int>(std::ranges::count(points, standing));
 }
 
+bool Candidate::IsBorneOut(double share) const {
+  constexpr int kLeastPoints = 40;
+  const int tall = Count(PointStanding::kOnTallStructure);
+  return tall >= kLeastPoints && tall >= share * (tall + Count(PointStanding::kRefutedAndTall));
+}
+
 int Candidate::TallScore() const {
   return Count(PointStanding::kOnTallStructure) - Count(PointStanding::kRefutedAndTall);
 }
@@ -159,11 +154,11 @@ MatchResult ChooseAmong(std::span<const Candidate> candidates, const Geodetic& g
   if (result.status != MatchStatus::kMatched) return result;
 
   const bool is_proven = std::log(opposition.ratio) * result.prominence >= options.min_proof;
-  const bool is_alone = opposition.ratio >= kRatioWithNoRival && IsBorneOut(best, kSureShare);
+  const bool is_alone = opposition.ratio >= kRatioWithNoRival && best.IsBorneOut(kSureShare);
   result.provisional = !is_proven && !is_alone;
   result.has_twin = opposition.has_twin;
   const bool stands_out = opposition.ratio >= options.min_ratio && !opposition.has_twin &&
-                          !opposition.is_beaten && (!contest.IsFar(best) || IsBorneOut(best));
+                          !opposition.is_beaten && (!contest.IsFar(best) || best.IsBorneOut());
   const bool is_sharp =
       result.covariance(0, 0) + result.covariance(1, 1) < Square(options.max_sigma_m);
   if (!stands_out || !is_sharp) result.status = MatchStatus::kAmbiguous;

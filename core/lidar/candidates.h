@@ -18,6 +18,9 @@ struct Candidate {
   std::vector<PointStanding> points;
 
   int Count(PointStanding standing) const;
+  /// Whether the map bears out many tall points, and this share of those that it can judge. The
+  /// rest may be lorries.
+  bool IsBorneOut(double share = 0.7) const;
   /// How many more points tall structure bears out than the map refutes.
   int TallScore() const;
 };

@@ -108,27 +108,33 @@ Matcher::Attempt Matcher::Place(const SweepView& sweep, Time time, const Motion&
     result.peak_enu_m = kCellSizeM * (origin.GridFromEnu().transpose() * peak).head<2>();
   }
   Forget();
-  if (const std::optional<Correction> fitted = FitWithoutImages(attempt)) {
-    attempt.correction = *fitted;
-    attempt.is_on_structure_alone = true;
-    result.status = MatchStatus::kMatched;
-    Apply(*fitted, origin, height_m, result);
-    result.covariance = CovarianceOnStructure(*fitted, options_.trust);
-  } else if (result.status == MatchStatus::kMatched) {
+  if (result.status == MatchStatus::kMatched) {
     Apply(registration.correction, origin, height_m, result);
     result.covariance =
         Covariance(registration, origin.convergence_rad, result.pose.q_enu_body, options_);
     previous_ = centre;
   }
+  if (const std::optional<Correction> fitted = FitWithoutImages(attempt)) {
+    Forget();
+    attempt.correction = *fitted;
+    result.status = MatchStatus::kMatched;
+    result.pose = prior.pose;
+    Apply(*fitted, origin, height_m, result);
+    result.covariance = CovarianceOnStructure(*fitted, options_.trust);
+  }
   return attempt;
 }
 
 std::optional<Correction> Matcher::FitWithoutImages(const Attempt& attempt) const {
-  const MatchStatus status = attempt.result.status;
+  constexpr double kSharpM = 0.3;
+  constexpr float kAsManyShare = 0.97F;
+  const MatchResult& result = attempt.result;
   const Correction& images = attempt.correction;
-  const bool is_matched = status == MatchStatus::kMatched;
-  if (!options_.alignment.fit_altitude || status == MatchStatus::kTooFewPoints ||
-      status == MatchStatus::kOffMap || (is_matched && images.support >= kAmpleSupport)) {
+  const bool is_matched = result.status == MatchStatus::kMatched;
+  const bool is_sound = is_matched && images.support >= kAmpleSupport &&
+                        result.covariance(0, 0) + result.covariance(1, 1) < Square(kSharpM);
+  if (is_sound || !options_.alignment.fit_altitude || result.status == MatchStatus::kOffMap ||
+      result.status == MatchStatus::kTooFewPoints) {
     return std::nullopt;
   }
   // The images' height and tilt are good wherever they put the sweep.
@@ -137,15 +143,14 @@ std::optional<Correction> Matcher::FitWithoutImages(const Attempt& attempt) cons
                           {.height_m = images.height_m,
                            .slope_east = images.slope_east,
                            .slope_north = images.slope_north});
-  if (fitted && is_matched && fitted->upright_fitting <= images.upright_fitting)
+  if (fitted && is_matched && fitted->upright_fitting < kAsManyShare * images.upright_fitting)
     return std::nullopt;
   return fitted;
 }
 
 bool Matcher::IsBesideTheTruth(const Attempt& attempt) const {
-  const bool is_held =
-      attempt.correction.support >= kAmpleSupport && !attempt.is_on_structure_alone;
-  if (is_held || backend_->structure_points().empty()) return false;
+  if (attempt.correction.support >= kAmpleSupport || backend_->structure_points().empty())
+    return false;
   const window::View window = window_.view();
   return StandingMap(window, attempt.request)
       .FitsBetterNearby(backend_->structure_points(), attempt.correction);

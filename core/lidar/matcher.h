@@ -69,7 +69,6 @@ class Matcher : public SweepMatcher {
     MatchResult result;
     Request request = {};
     Correction correction;
-    bool is_on_structure_alone = false;
   };
 
   /// One search's inputs, and what it has tried.
@@ -101,6 +100,8 @@ class Matcher : public SweepMatcher {
   bool TryImages(Hunt& hunt);
   void TryStructure(Hunt& hunt);
   void TryTheGuess(Hunt& hunt);
+  /// Tells how many places were proposed.
+  size_t TryLookalikes(Hunt& hunt, const std::vector<Surfel>& uprights);
   std::vector<Proposal> Propose(const Overview& sweep, const Overview& map, const SearchArea& area);
   Candidate Try(const Hunt& hunt, const Motion& motion);
   void SettleFinalists(Hunt& hunt);

@@ -39,6 +39,30 @@ std::vector<size_t> WitnessesOf(const SweepView& sweep, Deskew deskew) {
   return indices;
 }
 
+/// What a twin of the best place must have: its tall structure, and above all the points by which
+/// it leads the next best. Those may be too sparse for surfels, and then count as poles.
+std::vector<Surfel> MarksOfTheBest(const std::vector<Candidate>& tried,
+                                   const std::vector<Float3>& witnesses_m,
+                                   std::vector<Surfel> uprights) {
+  constexpr size_t kTellingWeight = 3;
+  const Candidate& best = *std::ranges::max_element(tried, {}, &Candidate::TallScore);
+  const Candidate& next = *std::ranges::max_element(tried, {}, [&](const Candidate& other) {
+    return std::pair(AreRivals(best.match, other.match), other.TallScore());
+  });
+  std::set<GridIndex> tall;
+  std::set<GridIndex> telling;
+  for (size_t index = 0; index < std::min(best.points.size(), next.points.size()); ++index) {
+    if (best.points[index] != PointStanding::kOnTallStructure) continue;
+    const Float3 point_m = witnesses_m[index];
+    tall.insert(SquareUnder(point_m));
+    if (IsRefuted(next.points[index]) && telling.insert(SquareUnder(point_m)).second)
+      uprights.insert(uprights.end(), kTellingWeight, {point_m, {0, 0, 1}, 0, true});
+  }
+  std::erase_if(uprights,
+                [&](const Surfel& one) { return !tall.contains(SquareUnder(one.centre_m)); });
+  return uprights;
+}
+
 }  // namespace
 
 struct Matcher::Hunt {
@@ -50,6 +74,7 @@ struct Matcher::Hunt {
   Overview overview;
   /// The points by which candidates are compared.
   std::vector<size_t> witnesses;
+  std::vector<Lookalike> lookalikes;
   std::vector<Candidate> tried;
 };
 
@@ -62,7 +87,7 @@ MatchResult Matcher::Search(const SweepView& sweep, Time time, const Motion& gue
   Deskew near = placement.deskew;
   near.max_range_m = std::min(near.max_range_m, WideSearch::kRangeM);
   if (cuts_ceilings_) near.max_height_m = HeightUnderCeiling(sweep, near);
-  Hunt hunt{sweep, time, guess, area, placement, Overview::OfSweep(sweep, near), {}, {}};
+  Hunt hunt{sweep, time, guess, area, placement, Overview::OfSweep(sweep, near), {}, {}, {}};
   if (frame_.has_structure) hunt.witnesses = WitnessesOf(sweep, placement.deskew);
 
   const bool is_on_map = area.radius_m > 0 && TryImages(hunt);
@@ -119,12 +144,32 @@ void Matcher::TryTheGuess(Hunt& hunt) {
 }
 
 void Matcher::TryStructure(Hunt& hunt) {
+  std::vector<Surfel> uprights = UprightsOf(hunt.sweep, hunt.placement.deskew);
+  if (TryLookalikes(hunt, uprights) < StructureSearch::kMaxPlaces ||
+      std::ranges::none_of(hunt.tried, [](const Candidate& one) { return one.IsBorneOut(); })) {
+    return;
+  }
+
+  // Among so many, parked cars decide which are tried. The best one's twins must not be left out.
+  std::vector<Float3> witnesses_m;
+  witnesses_m.reserve(hunt.witnesses.size());
+  for (const size_t index : hunt.witnesses)
+    witnesses_m.push_back(DeskewPoint(hunt.sweep, index, hunt.placement.deskew).position_m);
+  TryLookalikes(hunt, MarksOfTheBest(hunt.tried, witnesses_m, std::move(uprights)));
+}
+
+size_t Matcher::TryLookalikes(Hunt& hunt, const std::vector<Surfel>& uprights) {
+  constexpr double kSameCellM = 0.5;
   const Eigen::Vector2d& centre_m = hunt.placement.origin.position_m;
-  const std::vector<Lookalike> places =
-      structure_search_.Propose(hunt.sweep, hunt.placement.deskew,
-                                {centre_m.x(), centre_m.y(), hunt.guess.pose.position.height_m},
-                                hunt.area, [this] { Pause(); });
+  const std::vector<Lookalike> places = structure_search_.Propose(
+      uprights, {centre_m.x(), centre_m.y(), hunt.guess.pose.position.height_m}, hunt.area,
+      [this] { Pause(); });
   for (const Lookalike& place : places) {
+    if (std::ranges::any_of(hunt.lookalikes, [&](const Lookalike& earlier) {
+          return earlier.IsNear(place, kSameCellM);
+        }))
+      continue;
+    hunt.lookalikes.push_back(place);
     const GridIndex cell =
         CellAt(std::floor(place.position_m.x()), std::floor(place.position_m.y()));
     Cover(cell, place.level_height_m, pause_);
@@ -138,6 +183,7 @@ void Matcher::TryStructure(Hunt& hunt) {
                turn * hunt.guess.velocity_enu_mps,
                hunt.guess.angular_rate_body_radps}));
   }
+  return places.size();
 }
 
 std::vector<Proposal> Matcher::Propose(const Overview& sweep, const Overview& map,

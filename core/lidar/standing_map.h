@@ -17,6 +17,8 @@ enum class PointStanding : uint8_t {
   kRefutedAndTall,
 };
 
+inline bool IsRefuted(PointStanding point) { return point >= PointStanding::kRefuted; }
+
 /// What stands in the map window, as seen from one request's local frame. It runs on the host, so
 /// it is the same for every back end.
 class StandingMap {

@@ -34,11 +34,6 @@ constexpr int kTurnsPerQuarter = 45;
 constexpr int kTurnBits = 6;
 static_assert(kTallWeight * kSweepMarks << kTurnBits < INT16_MAX);
 
-struct SweepMark {
-  Eigen::Vector2f place_m;
-  float facing_rad;  ///< NaN for a pole.
-};
-
 float FacingRad(const Surfel& surfel) {
   return surfel.is_pole ? NAN : std::atan2(surfel.axis.y, surfel.axis.x);
 }
@@ -49,39 +44,26 @@ int FacingLayer(double facing_rad, double lead) {
          (kFacings - 1);
 }
 
-/// One for each square metre, so that a high wall has no more say than a low one.
-std::vector<SweepMark> UprightsOf(const SweepView& sweep, Deskew deskew) {
-  constexpr size_t kSamples = 60'000;
-  deskew.max_height_m = INFINITY;
-  deskew.max_range_m = std::min<float>(deskew.max_range_m, kMarginM - 1);
-  VoxelMap voxels;
-  ForSampleOf(sweep, kSamples, [&](size_t index) {
-    const LocalPoint point = DeskewPoint(sweep, index, deskew);
-    if (point.kind == LocalPoint::kKept) voxels.Add(ToEigen(point.position_m));
+/// Leaves those that stay on the canvas, and an even share if they are too many.
+void Thin(std::vector<Surfel>& uprights) {
+  std::erase_if(uprights, [](const Surfel& surfel) {
+    return std::hypot(surfel.centre_m.x, surfel.centre_m.y) > kMarginM - 1;
   });
-  std::set<GridIndex> taken;
-  std::vector<SweepMark> marks;
-  for (const Surfel& surfel : voxels.Surfels()) {
-    const Float3 centre_m = surfel.centre_m;
-    if (surfel.is_upright() &&
-        taken.insert({FloorToInt(centre_m.x), FloorToInt(centre_m.y)}).second)
-      marks.push_back({{centre_m.x, centre_m.y}, FacingRad(surfel)});
-  }
-  if (marks.size() <= kSweepMarks) return marks;
+  if (uprights.size() <= kSweepMarks) return;
   for (size_t index = 0; index < kSweepMarks; ++index)
-    marks[index] = marks[index * marks.size() / kSweepMarks];
-  marks.resize(kSweepMarks);
-  return marks;
+    uprights[index] = uprights[index * uprights.size() / kSweepMarks];
+  uprights.resize(kSweepMarks);
 }
 
 /// Where the marks fall on the canvas, for a vehicle in the tile's first cell.
-std::vector<int> CanvasOffsets(const std::vector<SweepMark>& marks, double yaw_rad) {
+std::vector<int> CanvasOffsets(const std::vector<Surfel>& marks, double yaw_rad) {
   const Eigen::Matrix2f turn = Eigen::Rotation2Df(static_cast<float>(yaw_rad)).toRotationMatrix();
   std::vector<int> offsets;
   offsets.reserve(marks.size());
-  for (const SweepMark& mark : marks) {
-    const Eigen::Vector2f at_m = (turn * mark.place_m).array() + (kMarginM + 0.5F);
-    const int layer = FacingLayer(mark.facing_rad + yaw_rad, 0.5);
+  for (const Surfel& mark : marks) {
+    const Eigen::Vector2f at_m =
+        (turn * Eigen::Vector2f(mark.centre_m.x, mark.centre_m.y)).array() + (kMarginM + 0.5F);
+    const int layer = FacingLayer(FacingRad(mark) + yaw_rad, 0.5);
     offsets.push_back((layer * kCanvasSide + FloorToInt(at_m.y())) * kCanvasSide +
                       FloorToInt(at_m.x()));
   }
@@ -124,7 +106,7 @@ struct Turns {
   std::vector<std::vector<int>> offsets;
 };
 
-Turns TurnsWithin(const std::vector<SweepMark>& marks, double heading_rad) {
+Turns TurnsWithin(const std::vector<Surfel>& marks, double heading_rad) {
   constexpr int kAllRound = 4 * kTurnsPerQuarter;
   const auto steps =
       static_cast<int>(std::lround(std::min(heading_rad, std::numbers::pi) / kTurnStepRad));
@@ -170,18 +152,12 @@ int LeastScore(const std::vector<Lookalike>& sorted) {
 
 /// Leaves the best few that are well apart, the best first.
 void KeepBest(std::vector<Lookalike>& places) {
-  constexpr size_t kMost = 16;
   constexpr double kSamePlaceM = 2.1;
-  constexpr double kSameTurnRad = Radians(10);
   std::ranges::stable_sort(places, std::greater(), &Lookalike::score);
   std::vector<Lookalike> kept;
   for (const Lookalike& place : places) {
-    if (kept.size() == kMost || place.score < LeastScore(kept)) break;
-    const auto is_same = [&](const Lookalike& other) {
-      return (other.position_m - place.position_m).norm() < kSamePlaceM &&
-             std::abs(WrapAngle(other.yaw_rad - place.yaw_rad)) < kSameTurnRad &&
-             std::abs(other.level_height_m - place.level_height_m) < SearchArea::kSameLevelM;
-    };
+    if (kept.size() == StructureSearch::kMaxPlaces || place.score < LeastScore(kept)) break;
+    const auto is_same = [&](const Lookalike& other) { return place.IsNear(other, kSamePlaceM); };
     if (std::ranges::none_of(kept, is_same)) kept.push_back(place);
   }
   places = std::move(kept);
@@ -191,11 +167,35 @@ double MiddleHeightM(const RoadLevel& level) { return (level.lowest_m + level.hi
 
 }  // namespace
 
-std::vector<Lookalike> StructureSearch::Propose(const SweepView& sweep, const Deskew& deskew,
+bool Lookalike::IsNear(const Lookalike& other, double within_m) const {
+  constexpr double kSameTurnRad = Radians(10);
+  return (other.position_m - position_m).norm() < within_m &&
+         std::abs(WrapAngle(other.yaw_rad - yaw_rad)) < kSameTurnRad &&
+         std::abs(other.level_height_m - level_height_m) < SearchArea::kSameLevelM;
+}
+
+std::vector<Surfel> UprightsOf(const SweepView& sweep, Deskew deskew) {
+  constexpr size_t kSamples = 60'000;
+  deskew.max_height_m = INFINITY;
+  VoxelMap voxels;
+  ForSampleOf(sweep, kSamples, [&](size_t index) {
+    const LocalPoint point = DeskewPoint(sweep, index, deskew);
+    if (point.kind == LocalPoint::kKept) voxels.Add(ToEigen(point.position_m));
+  });
+  std::set<GridIndex> taken;
+  std::vector<Surfel> uprights;
+  for (const Surfel& surfel : voxels.Surfels()) {
+    if (surfel.is_upright() && taken.insert(SquareUnder(surfel.centre_m)).second)
+      uprights.push_back(surfel);
+  }
+  return uprights;
+}
+
+std::vector<Lookalike> StructureSearch::Propose(std::vector<Surfel> uprights,
                                                 const Eigen::Vector3d& centre_m,
                                                 const SearchArea& area,
                                                 const std::function<void()>& pause) {
-  const std::vector<SweepMark> uprights = UprightsOf(sweep, deskew);
+  Thin(uprights);
   std::vector<Lookalike> places;
   if (kTallWeight * std::ssize(uprights) < LeastScore(places)) return places;
   const Turns turns = TurnsWithin(uprights, area.heading_rad);
@@ -241,9 +241,7 @@ const std::vector<StructureSearch::Mark>& StructureSearch::MarksOf(GridIndex til
 
   std::vector<Surfel> surfels = Read(tile, level);
   std::erase_if(surfels, [](const Surfel& surfel) { return !surfel.is_upright(); });
-  const auto column_of = [](const Surfel& surfel) {
-    return GridIndex{FloorToInt(surfel.centre_m.x), FloorToInt(surfel.centre_m.y)};
-  };
+  const auto column_of = [](const Surfel& surfel) { return SquareUnder(surfel.centre_m); };
   std::vector<Mark> marks;
   for (size_t first = 0, end = 0; first < surfels.size(); first = end) {
     while (end < surfels.size() && column_of(surfels[end]) == column_of(surfels[first])) ++end;

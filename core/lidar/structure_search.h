@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 #include <functional>
 #include <map>
@@ -19,7 +20,18 @@ struct Lookalike {
   double yaw_rad = 0;          ///< The turn from the sweep's local frame.
   double level_height_m = 0;   ///< It picks the level, and no more.
   int score = 0;
+
+  /// On the same level too, and turned alike.
+  bool IsNear(const Lookalike& other, double within_m) const;
 };
+
+inline GridIndex SquareUnder(Float3 place_m) {
+  return {static_cast<int>(std::floor(place_m.x)), static_cast<int>(std::floor(place_m.y))};
+}
+
+/// A sweep's upright surfels in its local frame. There is one for each square metre, so that a high
+/// wall has no more say than a low one.
+std::vector<Surfel> UprightsOf(const SweepView& sweep, Deskew deskew);
 
 /// Proposes places by correlating a sweep's upright surfels with the map's, at every metre and
 /// every two degrees. It needs no paint and no kerbs, and reads no images, so it can cover a whole
@@ -28,14 +40,14 @@ class StructureSearch {
  public:
   /// A square kilometre, and what was seen beyond its edges.
   static constexpr size_t kMaxTiles = 1400;
+  static constexpr size_t kMaxPlaces = 16;
 
   explicit StructureSearch(std::shared_ptr<const Map> map) : map_(std::move(map)) {}
 
-  /// The best few places within `area.reach_m()` of `centre_m`, the best first. It calls `pause`
-  /// after each tile.
-  std::vector<Lookalike> Propose(const SweepView& sweep, const Deskew& deskew,
-                                 const Eigen::Vector3d& centre_m, const SearchArea& area,
-                                 const std::function<void()>& pause);
+  /// The best few places within `area.reach_m()` of `centre_m`, the best first, for some of
+  /// UprightsOf(). It calls `pause` at each tile.
+  std::vector<Lookalike> Propose(std::vector<Surfel> uprights, const Eigen::Vector3d& centre_m,
+                                 const SearchArea& area, const std::function<void()>& pause);
 
   /// From now on a tile that is missing or damaged has no structure, and is no Error.
   void SkipBadTiles() { skips_bad_tiles_ = true; }

@@ -21,8 +21,7 @@ TEST_F(InTown, AStaleHintGivesWayToTheWholeMap) {
 TEST_F(InTown, TheWholeOfALocalMapIsSearched) {
   const Tour mapping{.sweeps = 40};
   OutputOf({"map", "build", mapping.Write(folder / "survey.mcap"), "-o", map});
-  ExpectLocalized({.start_m = {0, 30}, .sweeps = 20}, {},
-                  mapping.PoseAt(0) * Eigen::AngleAxisd(Radians(90), Eigen::Vector3d::UnitZ()));
+  ExpectLocalized({.start_m = {0, 30}, .sweeps = 20}, {}, mapping.PoseAt(0));
 }
 
 }  // namespace

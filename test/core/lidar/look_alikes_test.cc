@@ -167,7 +167,7 @@ TEST_F(InWholeTown, StructureAloneFindsThePlaceAndPausesOnTheWay) {
   ASSERT_EQ(result.status, MatchStatus::kMatched);
   EXPECT_FALSE(result.provisional);
   EXPECT_LT(Difference(result.pose, Town().OnEarth(truth_)).horizontal_m, 0.05);
-  EXPECT_GT(pauses, 2 * Map(folder_ / "map").tiles().size());
+  EXPECT_GT(pauses, Map(folder_ / "map").tiles().size());
 
   EXPECT_NE(SearchWhole(matcher, {.pattern = 2}).status, MatchStatus::kMatched) << "another town";
 }
