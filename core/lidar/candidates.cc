@@ -34,6 +34,16 @@ bool DifferInWhatMayMove(const Candidate& first, const Candidate& second) {
   return Lead(first, second, kAny) + Lead(second, first, kAny) >= kTellingPoints;
 }
 
+/// Whether structure cannot tell the best place from another. With little that is tall, that is so
+/// if each explains things which the other refutes: then cars have moved, and either may be lucky.
+bool AreAlike(const Candidate& best, const Candidate& other) {
+  constexpr PointStanding kAny = PointStanding::kOnLowStructure;
+  if (best.is_held && other.is_held) return true;
+  if (best.IsBorneOut()) return other.IsBorneOut();
+  return other.match.status == MatchStatus::kMatched &&
+         std::min(Lead(best, other, kAny), Lead(other, best, kAny)) >= kTellingPoints;
+}
+
 /// What a search's other places say against its best one.
 struct Opposition {
   /// How many times worse the images fit at the best of the rivals that tall structure leaves.
@@ -51,7 +61,7 @@ class Contest {
     }
     const bool has_favourite = std::ranges::any_of(candidates_, [this](const Candidate& candidate) {
       return IsFavoured(candidate) && candidate.match.status == MatchStatus::kMatched &&
-             candidate.IsBorneOut() && !IsOut(candidate);
+             (candidate.IsBorneOut() || candidate.is_held) && !IsOut(candidate);
     });
     for (size_t index = 0; has_favourite && index < candidates_.size(); ++index) {
       if (!IsFavoured(candidates_[index])) is_out_[index] = true;
@@ -79,11 +89,11 @@ class Contest {
     for (const Candidate& other : candidates_) {
       if (!AreRivals(best.match, other.match)) continue;
       opposition.is_beaten |= Beats(other, best);
-      if (is_borne_out && IsOut(other)) continue;
+      if ((is_borne_out || best.is_held) && IsOut(other)) continue;
       opposition.ratio = std::min(opposition.ratio, other.match.misfit / best.match.misfit);
       // Far from the guess there may be more look-alikes than were tried.
       opposition.has_twin |=
-          is_borne_out && other.IsBorneOut() && (IsFar(best) || DifferInWhatMayMove(best, other));
+          AreAlike(best, other) && (IsFar(best) || DifferInWhatMayMove(best, other));
     }
     return opposition;
   }

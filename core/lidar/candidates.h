@@ -14,6 +14,8 @@ struct Candidate {
   MatchResult match;
   /// What the sweep was de-skewed with.
   Eigen::Vector3d velocity_enu_mps = Eigen::Vector3d::Zero();
+  /// Whether structure of any height holds it amply.
+  bool is_held = false;
   /// Of the same points for every candidate of a search. Empty if the map has no structure.
   std::vector<PointStanding> points;
 

@@ -10,6 +10,7 @@
 #include "core/geo/angle.h"
 #include "core/geo/rotation.h"
 #include "core/lidar/matcher.h"
+#include "core/lidar/structure_fit.h"
 #include "core/map/sweep/sampling.h"
 
 namespace wayfix {
@@ -205,7 +206,7 @@ Candidate Matcher::Try(const Hunt& hunt, const Motion& motion) {
     Cover(CellAt(place.position_m.x(), place.position_m.y()), motion.pose.position.height_m,
           pause_);
   const Attempt attempt = Place(hunt.sweep, hunt.time, motion);
-  Candidate candidate{attempt.result, motion.velocity_enu_mps, {}};
+  Candidate candidate{attempt.result, motion.velocity_enu_mps, IsAmplyHeld(attempt.correction), {}};
   MatchResult& match = candidate.match;
   if (match.status != MatchStatus::kMatched) {
     match.pose.position =

@@ -19,11 +19,14 @@ Float3 PlacedBy(const Correction& correction, Float3 point_m) {
 
 bool LiesOn(const Surfel& surfel, Float3 place_m) {
   // It covers the pose's error, and that of a de-skew with a rough velocity.
-  constexpr float kSlackM = 0.07F;
+  constexpr float kUprightSlackM = 0.07F;
+  constexpr float kLevelSlackM = 0.03F;
+  const float slack_m = surfel.is_upright() ? kUprightSlackM : kLevelSlackM;
   const Float3 miss_m = place_m - surfel.centre_m;
+  if (Dot(miss_m, miss_m) > Square(kSurfelReachM)) return false;
   const float along_m2 = Square(Dot(miss_m, surfel.axis));
   const float off_m2 = surfel.is_pole ? Dot(miss_m, miss_m) - along_m2 : along_m2;
-  return off_m2 <= 4 * (Square(surfel.sigma_m) + Square(kSlackM));
+  return off_m2 <= 4 * (Square(surfel.sigma_m) + Square(slack_m));
 }
 
 /// Whether the ray from `from_m` passes through a plane, and ends well behind it.
@@ -111,11 +114,10 @@ PointStanding StandingMap::Hear(Float3 point_m, const Correction& correction) co
   const float height_m = HeightOverGroundNear(placed_m, correction);
   if (!(height_m >= kStandingM)) return PointStanding::kNone;
 
-  const SurfacePair pair = PairInWindow(point_m, placed_m, map_.columns, request_);
-  if (pair.is_paired && LiesOn(pair.surfel, placed_m)) {
-    if (!pair.surfel.is_upright()) return PointStanding::kNone;
-    return height_m >= kTallM || IsTall(pair.surfel.centre_m) ? PointStanding::kOnTallStructure
-                                                              : PointStanding::kOnLowStructure;
+  if (const std::optional<Surfel> surfel = SurfelUnder(placed_m)) {
+    if (!surfel->is_upright()) return PointStanding::kNone;
+    return height_m >= kTallM || IsTall(surfel->centre_m) ? PointStanding::kOnTallStructure
+                                                          : PointStanding::kOnLowStructure;
   }
   // The images end at a height, and so say nothing of crowns and ceilings.
   const bool is_in_images = Dot(point_m, request_.deskew.body_up) <= request_.deskew.max_height_m;
@@ -125,6 +127,25 @@ PointStanding StandingMap::Hear(Float3 point_m, const Correction& correction) co
                 : IsBehindWall(PlacedBy(correction, request_.deskew.origin_m), placed_m);
   if (!is_refuted) return PointStanding::kNone;
   return height_m >= kTallM ? PointStanding::kRefutedAndTall : PointStanding::kRefuted;
+}
+
+/// Not the nearest one: under a low ceiling that would be the ceiling's for all of a wall's top.
+std::optional<Surfel> StandingMap::SurfelUnder(Float3 place_m) const {
+  std::optional<Surfel> upright;
+  for (const Float3 aside_m :
+       {Float3{-0.5F, -0.5F, 0}, {0.5F, -0.5F, 0}, {-0.5F, 0.5F, 0}, {0.5F, 0.5F, 0}}) {
+    Float3 corner_m = {};
+    const SurfelColumn* column = ColumnUnder(place_m + aside_m, corner_m);
+    if (column == nullptr) continue;
+    for (const PackedSurfel& packed : column->surfels) {
+      if (packed.shape == 0) break;
+      const Surfel surfel = packed.At(corner_m + packed.Centre(request_.origin_altitude_cm));
+      if (!LiesOn(surfel, place_m)) continue;
+      if (!surfel.is_upright()) return surfel;
+      if (!upright) upright = surfel;
+    }
+  }
+  return upright;
 }
 
 const SurfelColumn* StandingMap::ColumnUnder(Float3 place_m, Float3& corner_m) const {

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <span>
 
 #include "core/lidar/backend/registration.h"
@@ -42,6 +43,8 @@ class StandingMap {
 
   Bands UprightBands() const;
   void CountHits(Float3 place_m, const Bands& bands, Hits& hits) const;
+  /// One that the place lies on; a level one if there are both.
+  std::optional<Surfel> SurfelUnder(Float3 place_m) const;
   /// The column under a place in the local frame, and that frame's place of its corner.
   const SurfelColumn* ColumnUnder(Float3 place_m, Float3& corner_m) const;
   Texel TexelUnder(Float3 place_m, int level, int east = 0, int north = 0) const;

@@ -26,13 +26,18 @@ StructureSums SumOverPairs(std::span<const Float3> points_m, const SurfelColumn*
 
 }  // namespace
 
+bool IsAmplyHeld(const Correction& correction) {
+  constexpr float kLeastFittingShare = 0.65F;
+  return correction.support >= kAmpleSupport &&
+         correction.upright_fitting >= kLeastFittingShare * correction.upright;
+}
+
 std::optional<Correction> FitOnStructureAlone(std::span<const Float3> points_m,
                                               const SurfelColumn* columns, const Request& request,
                                               Correction correction) {
   constexpr std::array kSlacksM = {0.3F, 0.2F, 0.12F, 0.08F, 0.04F, 0.0F};
   // Where walls alone hold a false place, the rest fits by chance.
   constexpr float kLeastSupport = 1.5F * kAmpleSupport;
-  constexpr float kLeastFittingShare = 0.65F;
   // With the images' equations empty, they have no say in a step.
   correction.horizontal = {};
   correction.vertical = {};
@@ -47,7 +52,7 @@ std::optional<Correction> FitOnStructureAlone(std::span<const Float3> points_m,
     weakest = sums.Weakest();
     ApplyStructureStep(sums, Correction(correction), {.fit_altitude = true}, correction);
   }
-  if (correction.upright_fitting < kLeastFittingShare * correction.upright) return std::nullopt;
+  if (!IsAmplyHeld(correction)) return std::nullopt;
   return correction;
 }
 
