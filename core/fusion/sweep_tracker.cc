@@ -59,9 +59,8 @@ SweepTracker::Result SweepTracker::Track(const SweepView& sweep, Time time, cons
       NoteFind(*found, prior);
     }
   }
-  // Until something tells the twins apart, a match would only pick the nearest.
   amid_twins_ &= vague;
-  if (amid_twins_ && sharp && !report->searched) report->match.status = MatchStatus::kAmbiguous;
+  if (report) RefuseIfAmidTwins(*report);
   if (report && (rival_ || report->searched)) Learn(report->match, time, prior.motion.pose);
   return {report, searches};
 }
@@ -117,6 +116,12 @@ void SweepTracker::RefuseIfAmidMisfits(MatchResult& match) {
     if (distrust_ > kTolerated && !IsSharp(match)) match.status = MatchStatus::kPoorFit;
     distrust_ = std::max(distrust_ - 1, 0);
   }
+}
+
+/// Until something tells the twins apart, a match would only pick the nearest.
+void SweepTracker::RefuseIfAmidTwins(SweepReport& report) const {
+  if (amid_twins_ && !report.searched && IsSharp(report.match))
+    report.match.status = MatchStatus::kAmbiguous;
 }
 
 /// The filter's position may be wrong, but over one sweep its motion is not.
