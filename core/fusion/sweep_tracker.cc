@@ -59,6 +59,8 @@ SweepTracker::Result SweepTracker::Track(const SweepView& sweep, Time time, cons
       NoteFind(*found, prior);
     }
   }
+  amid_twins_ &= vague;
+  if (report) RefuseIfAmidTwins(*report);
   if (report && (rival_ || report->searched)) Learn(report->match, time, prior.motion.pose);
   return {report, searches};
 }
@@ -67,11 +69,15 @@ std::optional<MatchResult> SweepTracker::SearchAround(const SweepView& sweep, Ti
                                                       const SweepPrior& prior,
                                                       SweepMatcher& matcher) {
   last_search_ = time;
-  const SearchArea area{options_.search.radius_m, Radians(3) + 4 * prior.heading_sigma_rad,
-                        SearchArea::kSameLevelM + 4 * prior.height_sigma_m, prior.position_sigma_m};
+  SearchArea area{options_.search.radius_m, Radians(3) + 4 * prior.heading_sigma_rad,
+                  SearchArea::kSameLevelM + 4 * prior.height_sigma_m, prior.position_sigma_m};
+  constexpr double kSamePlaceM = 0.5;
+  if (!wider_ && !probation_.is_on())
+    area.favoured = {prior.motion.pose.position, kSamePlaceM + 4 * prior.position_sigma_m};
   MatchResult found = wider_ ? wider_->Search(matcher, sweep, time, prior.motion, area)
                              : matcher.Search(sweep, time, prior.motion, area);
   if (wider_) wider_->Advance();
+  amid_twins_ = found.has_twin;
 
   // Where the map is out of date the true place fits poorly, and a false one may narrowly win.
   const bool credible =
@@ -110,6 +116,12 @@ void SweepTracker::RefuseIfAmidMisfits(MatchResult& match) {
     if (distrust_ > kTolerated && !IsSharp(match)) match.status = MatchStatus::kPoorFit;
     distrust_ = std::max(distrust_ - 1, 0);
   }
+}
+
+/// Until something tells the twins apart, a match would only pick the nearest.
+void SweepTracker::RefuseIfAmidTwins(SweepReport& report) const {
+  if (amid_twins_ && !report.searched && IsSharp(report.match))
+    report.match.status = MatchStatus::kAmbiguous;
 }
 
 /// The filter's position may be wrong, but over one sweep its motion is not.

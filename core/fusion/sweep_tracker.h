@@ -68,6 +68,7 @@ class SweepTracker {
                                           const SweepPrior& prior, SweepMatcher& matcher);
   void NoteFind(const MatchResult& found, const SweepPrior& prior);
   void RefuseIfAmidMisfits(MatchResult& match);
+  void RefuseIfAmidTwins(SweepReport& report) const;
   Motion RivalMotion(Time time, const Motion& prior) const;
   /// Notes how a sweep went, and whether it tells of another place than the prior's.
   void Learn(const MatchResult& match, Time time, const Pose& prior);
@@ -78,6 +79,9 @@ class SweepTracker {
   Probation probation_;
   int distrust_ = 0;  ///< Rises with each sweep that does not fit, and falls with each that does.
   int dull_sweeps_ = 0;
+  /// The latest search found places with the same tall structure, and the prior is too vague to
+  /// choose.
+  bool amid_twins_ = false;
 
   std::optional<Time> last_search_;
 };
