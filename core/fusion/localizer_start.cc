@@ -56,8 +56,7 @@ bool Localizer::AgreesWith(const StartHint& hint) {
 
 std::string Localizer::WaitingFor() const {
   if (initial_) return "waiting for the IMU to reach the time of the initial state";
-  const bool searching = HasMap() && map_starter_.has_rough_position();
-  if (!searching) return starter_.waiting_for();
+  if (!map_.grid && !(HasMap() && map_starter_.has_rough_position())) return starter_.waiting_for();
   return fmt::format("{}; or {}", map_starter_.waiting_for(), starter_.waiting_for());
 }
 

@@ -38,7 +38,7 @@ void AdoptEstimate(const v1::RigFinding& finding, v1::Rig& rig) {
 }
 
 void AdoptSigma(const v1::RigFinding& finding, v1::Rig& rig) {
-  const double least = finding.unit() == "s" ? 0.0005 : 0.02;
+  const double least = finding.unit() == "s" ? 0.0005 : finding.unit() == "m" ? 0.02 : 0.04;
   const double sigma = std::max(*std::ranges::max_element(finding.sigma()), least);
   const std::string& part = finding.part();
   v1::RigSigmas& sigmas = *rig.mutable_sigmas();
