@@ -60,7 +60,7 @@ SweepTracker::Result SweepTracker::Track(const SweepView& sweep, Time time, cons
     }
   }
   amid_twins_ &= vague;
-  if (report) RefuseIfAmidTwins(*report);
+  RefuseIfAmidTwins(report);
   if (report && (rival_ || report->searched)) Learn(report->match, time, prior.motion.pose);
   return {report, searches};
 }
@@ -119,9 +119,9 @@ void SweepTracker::RefuseIfAmidMisfits(MatchResult& match) {
 }
 
 /// Until something tells the twins apart, a match would only pick the nearest.
-void SweepTracker::RefuseIfAmidTwins(SweepReport& report) const {
-  if (amid_twins_ && !report.searched && IsSharp(report.match))
-    report.match.status = MatchStatus::kAmbiguous;
+void SweepTracker::RefuseIfAmidTwins(std::optional<SweepReport>& report) const {
+  if (amid_twins_ && report && !report->searched && IsSharp(report->match))
+    report->match.status = MatchStatus::kAmbiguous;
 }
 
 /// The filter's position may be wrong, but over one sweep its motion is not.

@@ -68,7 +68,7 @@ class SweepTracker {
                                           const SweepPrior& prior, SweepMatcher& matcher);
   void NoteFind(const MatchResult& found, const SweepPrior& prior);
   void RefuseIfAmidMisfits(MatchResult& match);
-  void RefuseIfAmidTwins(SweepReport& report) const;
+  void RefuseIfAmidTwins(std::optional<SweepReport>& report) const;
   Motion RivalMotion(Time time, const Motion& prior) const;
   /// Notes how a sweep went, and whether it tells of another place than the prior's.
   void Learn(const MatchResult& match, Time time, const Pose& prior);

@@ -10,8 +10,6 @@ namespace {
 
 /// Fewer points than this may be chance.
 constexpr int kTellingPoints = 10;
-/// The share for a place that needs no other proof.
-constexpr double kSureShare = 0.9;
 
 /// The points that lie on structure, from `least` up, at one place and are refuted at the other.
 int Lead(const Candidate& first, const Candidate& second, PointStanding least) {
@@ -164,7 +162,8 @@ MatchResult ChooseAmong(std::span<const Candidate> candidates, const Geodetic& g
   if (result.status != MatchStatus::kMatched) return result;
 
   const bool is_proven = std::log(opposition.ratio) * result.prominence >= options.min_proof;
-  const bool is_alone = opposition.ratio >= kRatioWithNoRival && best.IsBorneOut(kSureShare);
+  const bool is_alone =
+      opposition.ratio >= kRatioWithNoRival && best.IsBorneOut(Candidate::kSureShare);
   result.provisional = !is_proven && !is_alone;
   result.has_twin = opposition.has_twin;
   const bool stands_out = opposition.ratio >= options.min_ratio && !opposition.has_twin &&

@@ -11,6 +11,9 @@ namespace wayfix {
 
 /// A place that a search has tried.
 struct Candidate {
+  /// For IsBorneOut(): a place that needs no other proof.
+  static constexpr double kSureShare = 0.9;
+
   MatchResult match;
   /// What the sweep was de-skewed with.
   Eigen::Vector3d velocity_enu_mps = Eigen::Vector3d::Zero();

@@ -104,6 +104,7 @@ class Matcher : public SweepMatcher {
   size_t TryLookalikes(Hunt& hunt, const std::vector<Surfel>& uprights);
   std::vector<Proposal> Propose(const Overview& sweep, const Overview& map, const SearchArea& area);
   Candidate Try(const Hunt& hunt, const Motion& motion);
+  std::optional<MatchResult> PlainWinner(Hunt& hunt);
   void SettleFinalists(Hunt& hunt);
   void Settle(const Hunt& hunt, Candidate& candidate);
 

@@ -91,14 +91,32 @@ MatchResult Matcher::Search(const SweepView& sweep, Time time, const Motion& gue
   Hunt hunt{sweep, time, guess, area, placement, Overview::OfSweep(sweep, near), {}, {}, {}};
   if (frame_.has_structure) hunt.witnesses = WitnessesOf(sweep, placement.deskew);
 
-  const bool is_on_map = area.radius_m > 0 && TryImages(hunt);
-  if (is_on_map) TryTheGuess(hunt);
-  if (frame_.has_structure && (is_on_map || area.structure_radius_m > area.radius_m))
-    TryStructure(hunt);
-  SettleFinalists(hunt);
+  if (frame_.has_structure) TryStructure(hunt);
+  std::optional<MatchResult> best = PlainWinner(hunt);
+  if (!best) {
+    if (area.radius_m > 0 && TryImages(hunt)) TryTheGuess(hunt);
+    SettleFinalists(hunt);
+    best = hunt.tried.empty()
+               ? off_map
+               : ChooseAmong(hunt.tried, guess.pose.position, area, options_.wide_search);
+  }
   Forget();
-  if (hunt.tried.empty()) return off_map;
-  return ChooseAmong(hunt.tried, guess.pose.position, area, options_.wide_search);
+  return *best;
+}
+
+/// Where tall structure leaves no doubt, the images' search is spared. It is most of the work.
+std::optional<MatchResult> Matcher::PlainWinner(Hunt& hunt) {
+  if (hunt.tried.empty() || hunt.lookalikes.size() >= StructureSearch::kMaxPlaces)
+    return std::nullopt;
+  Candidate& likeliest = *std::ranges::max_element(hunt.tried, {}, &Candidate::TallScore);
+  Settle(hunt, likeliest);
+  const Geodetic& guess = hunt.guess.pose.position;
+  const MatchResult best = ChooseAmong(hunt.tried, guess, hunt.area, options_.wide_search);
+  const bool is_plain = best.status == MatchStatus::kMatched && !best.provisional &&
+                        !AreRivals(best, likeliest.match) &&
+                        likeliest.IsBorneOut(Candidate::kSureShare) &&
+                        EnuOffset(guess, best.pose.position).head<2>().norm() <= hunt.area.radius_m;
+  return is_plain ? std::optional(best) : std::nullopt;
 }
 
 void Matcher::Pause() const {
