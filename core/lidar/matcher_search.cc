@@ -106,10 +106,16 @@ MatchResult Matcher::Search(const SweepView& sweep, Time time, const Motion& gue
 
 /// Where tall structure leaves no doubt, the images' search is spared. It is most of the work.
 std::optional<MatchResult> Matcher::PlainWinner(Hunt& hunt) {
-  if (hunt.tried.empty() || hunt.lookalikes.size() >= StructureSearch::kMaxPlaces)
-    return std::nullopt;
+  if (hunt.tried.empty()) return std::nullopt;
   Candidate& likeliest = *std::ranges::max_element(hunt.tried, {}, &Candidate::TallScore);
   Settle(hunt, likeliest);
+  const auto comes_close = [&](const Candidate& other) {
+    return AreRivals(likeliest.match, other.match) &&
+           (other.is_held || other.IsBorneOut(Candidate::kSureShare));
+  };
+  if (hunt.lookalikes.size() >= StructureSearch::kMaxPlaces &&
+      std::ranges::any_of(hunt.tried, comes_close))
+    return std::nullopt;
   const Geodetic& guess = hunt.guess.pose.position;
   const MatchResult best = ChooseAmong(hunt.tried, guess, hunt.area, options_.wide_search);
   const bool is_plain = best.status == MatchStatus::kMatched && !best.provisional &&
