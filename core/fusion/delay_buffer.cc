@@ -52,14 +52,17 @@ void AdoptMapDoubt(const MapDoubt& doubt, FusedState& state) {
 /// Sorts after every measurement at `time`.
 std::tuple<Time, Sensor, int> KeyAfter(Time time) { return {time, Sensor::kUnknown, 0}; }
 
+ins::Observation PlaceAlone() {
+  ins::Observation place;
+  place.jacobian.block<2, 2>(0, ins::kPosition).setIdentity();
+  return place;
+}
+
 /// Whether a fix lies where the rig and the map, taken at their word, would have it. An offset that
 /// was learnt from a false place would bear that place out.
 bool AgreesAsStated(const ins::AntennaMeasurement& antenna, const ins::NavState& nav) {
   constexpr double kAgreementM = 0.5;
-  const Eigen::Vector3d explained_m = nav.pose.q_enu_body * nav.RigVector(ins::kAntenna) +
-                                      nav.FixOffset() -
-                                      nav.Rig(ins::LidarClock(0)) * nav.velocity_enu_mps;
-  return (ins::Observe(nav, antenna).residual.head<2>() + explained_m.head<2>()).norm() <
+  return (ins::Observe(nav, antenna).residual.head<2>() + nav.FixesOffSweeps()).norm() <
          kAgreementM;
 }
 
@@ -93,13 +96,15 @@ void DelayBuffer::Advance(const ins::ImuSample& sample, std::vector<Verdict>& ve
   }
 }
 
-std::optional<Outcome> DelayBuffer::Obstacle(Time time) const {
+std::optional<Outcome> DelayBuffer::Obstacle(Sensor sensor, Time time) const {
   const Duration length = FromSeconds(options_.delay.buffer_s);
   const Time now = nodes_.back().sample.time;
   if (time < now - length) return Outcome::kTooOld;
   if (time <= newest().start) return Outcome::kBeforeStart;
   if (time <= nodes_.front().sample.time) return Outcome::kTooOld;
   if (time > now + length) return Outcome::kAheadOfImu;
+  // Several LiDARs may share a time.
+  if (sensor != Sensor::kLidar && Has(sensor, 0, time)) return Outcome::kDuplicate;
   if (entries_.size() >= kMaxWaitingMeasurements) return Outcome::kOverflow;
   return std::nullopt;
 }
@@ -112,7 +117,8 @@ bool DelayBuffer::Has(Sensor sensor, int unit, Time stamp) const {
 }
 
 std::optional<Outcome> DelayBuffer::Insert(const Measurement& measurement) {
-  if (const std::optional<Outcome> obstacle = Obstacle(measurement.time)) return obstacle;
+  if (const std::optional<Outcome> obstacle = Obstacle(measurement.sensor(), measurement.time))
+    return obstacle;
   const std::tuple key(measurement.time, measurement.sensor(), measurement.unit());
   if (Has(measurement.sensor(), measurement.unit(), measurement.stamp()) ||
       !entries_.emplace(key, Entry{measurement, measurement.Judged(Outcome::kAheadOfImu)}).second) {
@@ -198,7 +204,7 @@ void DelayBuffer::Run(size_t index) {
         .disputed = IsDisputed(options_.gate, state),
         .lidar_vouches =
             ins::Vouches(options_.gate, state.gate.horizontal(ins::Aid::kLidar), after.time),
-        .rough = state.rests_on_rough_fix};
+        .rough = state.is_rough};
     const bool rests_on_fixes =
         !witnesses.lidar_vouches &&
         ins::Vouches(options_.gate, state.gate.horizontal(ins::Aid::kGnss), after.time);
@@ -229,8 +235,14 @@ Verdict DelayBuffer::Apply(const Measurement& measurement, const ins::ImuSample&
 
 ins::GateResult DelayBuffer::ApplyPosition(ins::Aid aid, const ins::Observation& observation,
                                            FusedState& state) const {
-  const bool was_vague =
-      kBoundSigmas * ins::SigmaGivenRig(state.filter, observation) > options_.health.vague_bound_m;
+  // While sweeps hold the place in the map, a fix can move only the map's offset.
+  const bool is_held =
+      aid == ins::Aid::kGnss &&
+      ins::Vouches(options_.gate, state.gate.horizontal(ins::Aid::kLidar), state.filter.nav.time) &&
+      kBoundSigmas * ins::SigmaGivenRig(state.filter, PlaceAlone()) <=
+          options_.health.vague_bound_m;
+  const bool was_vague = !is_held && kBoundSigmas * ins::SigmaGivenRig(state.filter, observation) >
+                                         options_.health.vague_bound_m;
   const ins::GateResult result =
       state.gate.Apply(options_.gate, model_.imu, aid, observation, state.filter);
   const bool was_reset = result.verdict == ins::GateVerdict::kReset;
@@ -242,19 +254,22 @@ ins::GateResult DelayBuffer::ApplyPosition(ins::Aid aid, const ins::Observation&
     state.odometry.LetGo();
   }
   if (result.verdict == ins::GateVerdict::kOutlier) return result;
-  (aid == ins::Aid::kLidar ? state.knows_map : state.knows_earth) = true;
+  state.knows_map |= aid == ins::Aid::kLidar;
   state.filter.rests_on_lidar =
       ins::Vouches(options_.gate, state.gate.horizontal(ins::Aid::kLidar), state.filter.nav.time);
-  state.rests_on_rough_fix =
-      !state.filter.rests_on_lidar && observation.scope == ins::Scope::kAllButRig;
+  if (aid == ins::Aid::kLidar || !state.filter.rests_on_lidar) {
+    state.is_rough = observation.scope == ins::Scope::kAllButRig;
+  }
 
   return result;
 }
 
 ins::GateResult DelayBuffer::ApplyPose(const Measurement& sweep, FusedState& state) const {
-  const ins::Observation observation = ins::WithoutBlindDirections(
+  ins::Observation observation = ins::WithoutBlindDirections(
       ins::Observe(state.filter.nav, std::get<ins::PoseMeasurement>(sweep.value)), state.filter,
       options_.sweeps.blind_sigma_m, Radians(options_.sweeps.blind_axis_tolerance_deg));
+  if (sweep.map_doubt.blur_m > 2 * options_.gate.witness_sigma_m)
+    observation.scope = ins::Scope::kAllButRig;
   const ins::GateResult result = ApplyPosition(ins::Aid::kLidar, observation, state);
   if (result.verdict != ins::GateVerdict::kOutlier) {
     state.standing = StandingAfter(state.standing, sweep.provisional);
@@ -293,6 +308,7 @@ ins::GateResult DelayBuffer::ApplyFix(const Measurement& fix, const ins::ImuSamp
   const bool is_precise = antenna.HorizontalSigmaM() <= options_.gate.witness_sigma_m;
   // A rough fix's error lasts, and would be taken for the rig's.
   const ins::Scope scope = is_precise ? ins::Scope::kAll : ins::Scope::kAllButRig;
+  state.NoteFix(antenna.HorizontalSigmaM());
   if (is_precise) HeedOffsetFixes(antenna, state);
   ins::Observation position = ins::Observe(nav, antenna);
   position.scope = scope;

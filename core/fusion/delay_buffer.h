@@ -29,7 +29,7 @@ class DelayBuffer {
   void Advance(const ins::ImuSample& sample, std::vector<Verdict>& verdicts);
 
   /// Why a measurement at `time` cannot be taken, or nothing if it can.
-  std::optional<Outcome> Obstacle(Time time) const;
+  std::optional<Outcome> Obstacle(Sensor sensor, Time time) const;
 
   /// Whether it has a measurement that a sensor gave this stamp.
   bool Has(Sensor sensor, int unit, Time stamp) const;

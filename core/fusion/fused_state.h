@@ -32,10 +32,13 @@ struct FusedState {
   /// The doubt that the map's offset has been given since it was last forgotten.
   double loosest_tie_m = 0;
   StatedRig rig;
-  /// Whether a sweep has told of the pose, at the start or since, and whether a fix has.
+  /// Whether a sweep has told of the pose, at the start or since, and whether there are fixes.
   bool knows_map = false;
   bool knows_earth = false;
-  bool rests_on_rough_fix = false;
+  /// Whether a fix has been precise enough, against the map, to show the LiDAR's clock.
+  bool sets_clock = false;
+  /// It rests on a rough fix, or on a blurred map.
+  bool is_rough = false;
   /// The IMU's, without its vibration.
   ins::ImuSample reading;
 
@@ -54,6 +57,14 @@ struct FusedState {
     return std::abs(shift_s) > kLeastShiftS && shift_s * shift_s > 9 * variance_s2 ? shift_s : 0;
   }
 
+  void NoteFix(double sigma_m) {
+    constexpr double kTellingFixM = 0.1;
+    constexpr double kTellingTieM = 0.3;
+    knows_earth = true;
+    sets_clock |= sigma_m <= kTellingFixM && map_doubt.earth_m <= kTellingTieM;
+  }
+  bool is_on_lidar_clock() const { return knows_map && !sets_clock; }
+
   /// Weighs the rig by `state`, which is `filter` or one from a little earlier. Until the map has
   /// been seen, the fixes are taken to agree with it, and until a fix has, the LiDAR's clock is the
   /// true one.
@@ -62,6 +73,12 @@ struct FusedState {
     if (!knows_map) prior.parts[ins::kFixOffsetPart].chance_astray = 0;
     double& clock_chance = prior.parts[ins::kLidarClockPart].chance_astray;
     if (!knows_earth && !rig.doubts_all) clock_chance = 0;
+    // A second fault could hide behind a first until the speed changes, and so keep every run with
+    // one from being good until then. Behind a slight one it seldom does, since the two must
+    // cancel.
+    constexpr double kSlightM = 0.45;
+    constexpr double kRarity = 0.02;
+    if (state.nav.FixesOffSweeps().norm() < kSlightM) prior.look_alikes_rarity = kRarity;
     belief.Weigh(prior, state);
   }
 

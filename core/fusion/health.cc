@@ -104,6 +104,16 @@ Health HealthOf(const FusionOptions& all_options, const FusedState& state,
   return {v1::Estimate::GOOD, ""};
 }
 
+/// Why a pose that is good in the map is not so on the earth.
+std::string ReasonOnEarth(const ins::GateOptions& options, const FusedState& state,
+                          const PublishedPose& published) {
+  if (state.map_doubt.earth_m > options.witness_sigma_m)
+    return "the map is tied to the earth too loosely";
+  if (published.nav.earth_offset_enu_m.head<2>().norm() > options.witness_sigma_m)
+    return "the fixes lie off the map";
+  return OrRig("the place on the earth is uncertain", published.widening_parts_on_earth);
+}
+
 void SetPlace(const FusedState& state, const ins::NavState& nav, v1::Estimate& estimate) {
   const Geodetic& place = nav.pose.position;
   const Grid grid = state.grid ? *state.grid : Grid::Around(place);
@@ -125,6 +135,7 @@ void SetMotion(const FusedState& state, const PublishedPose& published, v1::Esti
     *estimate.mutable_accelerometer_bias_mps2() = ToProto(nav.accelerometer_bias_mps2);
     *estimate.mutable_gyroscope_bias_radps() = ToProto(nav.gyroscope_bias_radps);
   }
+  estimate.set_on_lidar_clock(state.is_on_lidar_clock());
   estimate.set_standing(state.vehicle.standing());
   estimate.set_mounting_pitch_rad(nav.vehicle.mounting_pitch_rad);
   estimate.set_mounting_yaw_rad(nav.vehicle.mounting_yaw_rad);
@@ -194,10 +205,10 @@ v1::Estimate MakeEstimate(const FusionOptions& options, const FusedState& state,
   estimate.set_time_ns(ToUnixNanoseconds(nav.time));
   estimate.set_status(on_earth.status);
   estimate.set_map_status(on_map.status);
-  const bool has_loose_tie = state.map_doubt.earth_m > options.gate.witness_sigma_m;
-  const char* const on_earth_alone =
-      has_loose_tie ? "the map is tied to the earth too loosely" : "the fixes lie off the map";
-  estimate.set_reason(on_earth.status > on_map.status ? on_earth_alone : on_map.reason);
+  const bool is_earth_alone =
+      on_map.status == v1::Estimate::GOOD && on_earth.status != on_map.status;
+  estimate.set_reason(is_earth_alone ? ReasonOnEarth(options.gate, state, published)
+                                     : on_map.reason);
 
   // With no support the state has drifted further since the refusal, by up to its own bound.
   // A place on probation may be anywhere in the search that found it.

@@ -12,6 +12,11 @@ namespace wayfix {
 /// The standard deviation of the place in the map along its worst horizontal direction.
 double HorizontalSigma(const ins::FilterState& state);
 
+/// The radius that holds that place with a probability of 99.9 %, by the state's own covariance.
+inline double HorizontalBound(const ins::FilterState& state) {
+  return kBoundSigmas * HorizontalSigma(state);
+}
+
 /// Dead reckoning on a broken IMU ends in nonsense, from which no measurement brings it back.
 bool IsOnEarth(const ins::FilterState& state);
 
@@ -28,6 +33,10 @@ bool IsTrustworthy(const FusionOptions& options, const FusedState& state);
 /// call to the next.
 v1::Estimate MakeEstimate(const FusionOptions& options, const FusedState& state,
                           ins::RigBelief& belief);
+inline v1::Estimate MakeEstimate(const FusionOptions& options, const FusedState& state) {
+  ins::RigBelief belief;
+  return MakeEstimate(options, state, belief);
+}
 
 /// The estimate of a time with no pose.
 v1::Estimate MakeStartingEstimate(Time time, const std::string& waiting_for);

@@ -35,7 +35,8 @@ std::shared_ptr<SweepInput> InputIfOfUse(const FusionOptions& options, const v1:
 }  // namespace
 
 Localizer::Localizer(const FusionOptions& options, v1::Rig rig, SweepMatcher* matcher,
-                     std::optional<InitialState> initial, const LocalizerExtras& extras)
+                     std::optional<InitialState> initial, const gnss::RtkOptions& rtk,
+                     const LocalizerExtras& extras)
     : options_(Validate(options, "fusion.")),
       rig_(std::move(rig)),
       map_(matcher != nullptr ? matcher->frame() : MapFrame()),
@@ -46,7 +47,7 @@ Localizer::Localizer(const FusionOptions& options, v1::Rig rig, SweepMatcher* ma
       initial_(std::move(initial)),
       starter_(options_.start, imu_noise_),
       map_starter_(options_.search),
-      rtk_(options_, extras.rtk, FromProto(rig_.antenna_position_m())),
+      rtk_(options_, rtk, FromProto(rig_.antenna_position_m())),
       gnss_source_(options_.fixes.handover_s),
       imu_clock_(options_.delay.max_imu_gap_s) {}
 
@@ -125,13 +126,13 @@ std::vector<Verdict> Localizer::Finish() {
 
 Predictor Localizer::MakePredictor() const {
   if (!buffer_)
-    return {options_, imu_noise_, stated_.has_imu, imu_clock_, std::nullopt, WaitingFor()};
+    return {options_, imu_noise_, imu_clock_, std::nullopt, WaitingFor(), stated_.has_imu};
   return {options_,
           imu_noise_,
-          stated_.has_imu,
           imu_clock_,
           Predictor::Track{buffer_->newest(), buffer_->newest_sample(), buffer_->digester()},
-          ""};
+          "",
+          stated_.has_imu};
 }
 
 std::optional<Outcome> Localizer::TakeImu(const v1::Imu& imu, LocalizerOutput& output) {
@@ -171,7 +172,8 @@ std::optional<Outcome> Localizer::TakeSweep(const v1::Sweep& sweep, LocalizerOut
   // The matcher has a memory, so it must not see a sweep that would then be dropped.
   const Time stamp = FromUnixNanoseconds(sweep.time_ns());
   const Time time = SweepInput::TimeOf(sweep, buffer_->newest());
-  if (const std::optional<Outcome> obstacle = buffer_->Obstacle(time)) return obstacle;
+  if (const std::optional<Outcome> obstacle = buffer_->Obstacle(Sensor::kLidar, time))
+    return obstacle;
   if (ToSeconds(std::min(stamp, time) - newest_sample_->time) > options_.sweeps.max_lead_s) {
     return Outcome::kAheadOfImu;
   }

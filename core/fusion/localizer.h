@@ -54,7 +54,6 @@ struct LocalizerCounts {
 
 /// What a Localizer needs beside its own settings, in the runs that have a use for it.
 struct LocalizerExtras {
-  gnss::RtkOptions rtk;
   PointOptions points;      ///< For the odometry.
   bool calibrates = false;  ///< See RigUse.
 };
@@ -68,7 +67,8 @@ class Localizer {
   /// that. With no `initial` state, it starts from the map or from motion, whichever comes first.
   /// Throws an Error if the options or the rig are senseless.
   Localizer(const FusionOptions& options, v1::Rig rig, SweepMatcher* matcher = nullptr,
-            std::optional<InitialState> initial = std::nullopt, const LocalizerExtras& extras = {});
+            std::optional<InitialState> initial = std::nullopt, const gnss::RtkOptions& rtk = {},
+            const LocalizerExtras& extras = {});
   Localizer(Localizer&&) = default;
   Localizer& operator=(Localizer&&) = default;
   Localizer& operator=(const Localizer&) = delete;

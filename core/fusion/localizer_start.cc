@@ -104,7 +104,7 @@ void Localizer::StartIfGiven(const ins::ImuSample& sample) {
 
 void Localizer::StartIfMoving(const ins::ImuSample& sample) {
   map_starter_.AddImu(sample);
-  const std::optional<MotionStarter::Start> start = starter_.AddImu(sample);
+  const std::optional<MotionStarter::Start> start = starter_.Take(sample);
   if (!start) return;
   // The map gives a far better heading than a slow vehicle's fixes do.
   constexpr double kMapsTurnS = 3;
@@ -123,7 +123,7 @@ void Localizer::Start(FusedState first, Teller teller, const ins::ImuSample& sam
   first.loosest_tie_m = first.map_doubt.earth_m;
   first.rig = stated_;
   first.knows_map = filter.rests_on_lidar = teller == Teller::kSweep;
-  first.knows_earth = teller == Teller::kFix;
+  if (const std::optional<double> sigma_m = starter_.FixSigmaM()) first.NoteFix(*sigma_m);
   ins::DoubtEarthOffset(std::pow(first.map_doubt.earth_m, 2),
                         first.knows_map ? ins::Held::kPlaceInMap : ins::Held::kPlaceOnEarth,
                         filter);

@@ -7,8 +7,8 @@
 
 namespace wayfix {
 
-Predictor::Predictor(const FusionOptions& options, const ins::ImuNoise& imu, bool has_imu,
-                     const ImuClock& clock, std::optional<Track> track, std::string waiting_for)
+Predictor::Predictor(const FusionOptions& options, const ins::ImuNoise& imu, const ImuClock& clock,
+                     std::optional<Track> track, std::string waiting_for, bool has_imu)
     : options_(options),
       model_{imu, options.sampling},
       has_imu_(has_imu),

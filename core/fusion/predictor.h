@@ -22,8 +22,8 @@ class Predictor {
   };
 
   /// With no `track` there is no pose, and `waiting_for` says why.
-  Predictor(const FusionOptions& options, const ins::ImuNoise& imu, bool has_imu,
-            const ImuClock& clock, std::optional<Track> track, std::string waiting_for);
+  Predictor(const FusionOptions& options, const ins::ImuNoise& imu, const ImuClock& clock,
+            std::optional<Track> track, std::string waiting_for, bool has_imu = true);
 
   /// Returns why the sample was dropped, if it was. It drops those that a Localizer would.
   std::optional<Outcome> Advance(const v1::Imu& imu);

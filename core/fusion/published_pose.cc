@@ -20,11 +20,15 @@ using PublishedJacobian = Eigen::Matrix<double, kPublished, ins::kErrorStates>;
 using PublishedDependence = ins::RigBelief::Dependence<kPublished>;
 using RigHypothesis = ins::RigBelief::Hypothesis;
 
+/// The place on the earth is then still judged on the receiver's clock.
+bool HasTwoClocks(const FusedState& state) {
+  return state.is_on_lidar_clock() && state.knows_earth;
+}
+
 /// Moves `nav` from the IMU's clock to the receiver's, or else the LiDAR's.
 PublishedJacobian ChangeClock(const FusedState& state, ins::NavState& nav) {
-  const bool is_lidars = state.knows_map && !state.knows_earth;
-  const double lead_s = is_lidars ? state.rig.sweep_shifts_s[0] + nav.SweepShiftS(0)
-                                  : state.rig.fix_shift_s + nav.FixShiftS();
+  const bool is_lidars = state.is_on_lidar_clock();
+  const double lead_s = state.rig.fix_shift_s + (is_lidars ? nav.SweepShiftS(0) : nav.FixShiftS());
   const Eigen::Vector3d acceleration_mps2 =
       nav.pose.q_enu_body * ins::BodyAcceleration(nav, state.reading);
   const Eigen::Vector3d rate_radps =
@@ -42,6 +46,7 @@ PublishedJacobian ChangeClock(const FusedState& state, ins::NavState& nav) {
   if (is_lidars) motion.col(ins::LidarClock(0)) = -motion.col(ins::kImuClock);
   jacobian.bottomRows<3>() = jacobian.topRows<3>();
   jacobian.block<3, 3>(kOnEarth, ins::kEarthOffset).setIdentity();
+  if (HasTwoClocks(state)) jacobian.block<3, 1>(kOnEarth, ins::LidarClock(0)).setZero();
   return jacobian;
 }
 
@@ -120,12 +125,24 @@ double BoundOver(std::vector<Scatter>& scatters) {
   return outer_m;
 }
 
-void SetBounds(const ins::RigBelief& belief, const PublishedDependence& dependence,
-               PublishedPose& published) {
+/// Those in which the hypotheses at the bound's edge differ from the likeliest.
+std::bitset<ins::kRigParts> PartsThatWiden(const std::vector<Scatter>& scatters, double bound_m) {
   constexpr double kTellingRatio = 1.5;
   constexpr double kTellingChance = 1e-4;
+  constexpr std::bitset<ins::kRigParts> kOfPlace = (1U << (ins::kLidarTiltPart + 1)) - 1;
+  std::bitset<ins::kRigParts> parts;
+  if (bound_m < kTellingRatio * kBoundSigmas * scatters.front().sigma_m) return parts;
+  for (const Scatter& scatter : scatters) {
+    if (scatter.Beyond(bound_m) > kTellingChance) parts |= scatter.astray ^ scatters.front().astray;
+  }
+  return parts & kOfPlace;
+}
+
+/// `lag_m` leads from the filter's place on the published clock to that on the receiver's.
+void SetBounds(const ins::RigBelief& belief, const PublishedDependence& dependence,
+               const Eigen::Vector3d& lag_m, PublishedPose& published) {
   const Eigen::Vector2d moved_m = dependence.gain.topRows<2>() * belief.blend().mean;
-  const Eigen::Vector2d tie_m = published.nav.earth_offset_enu_m.head<2>();
+  const Eigen::Vector2d tie_m = (published.nav.earth_offset_enu_m + lag_m).head<2>();
   std::vector<Scatter> in_map;
   std::vector<Scatter> on_earth;
   for (const RigHypothesis& hypothesis : belief.plausible()) {
@@ -136,12 +153,8 @@ void SetBounds(const ins::RigBelief& belief, const PublishedDependence& dependen
   }
   published.map_bound_m = BoundOver(in_map);
   published.earth_bound_m = BoundOver(on_earth);
-  if (published.map_bound_m < kTellingRatio * kBoundSigmas * in_map.front().sigma_m) return;
-  for (const Scatter& scatter : in_map) {
-    if (scatter.Beyond(published.map_bound_m) > kTellingChance) {
-      published.widening_parts |= scatter.astray ^ in_map.front().astray;
-    }
-  }
+  published.widening_parts = PartsThatWiden(in_map, published.map_bound_m);
+  published.widening_parts_on_earth = PartsThatWiden(on_earth, published.earth_bound_m);
 }
 
 /// A heading has a sigma and no bound, so three of those must reach each likely alternative.
@@ -174,9 +187,14 @@ PublishedPose Publish(const FusedState& state, const ins::RigBelief& belief) {
   const Eigen::Matrix<double, 6, 6> of_pose = covariance(kPoseRows, kPoseRows);
   published.covariance = (of_pose + of_pose.transpose()) / 2;
   published.velocity_sigma_mps = covariance.diagonal().segment<3>(ins::kVelocity).cwiseSqrt();
-  SetBounds(belief, dependence, published);
+  const Eigen::Vector3d per_lateness_mps =
+      (HasTwoClocks(state) ? -1 : 0) * published.nav.velocity_enu_mps;
+  const Eigen::Vector3d lag_m = state.filter.nav.Rig(ins::LidarClock(0)) * per_lateness_mps;
+  const Eigen::Vector3d lag_error_m =
+      belief.blend().mean[ins::kFirstJudged[ins::kLidarClockPart]] * per_lateness_mps;
+  SetBounds(belief, dependence, lag_m, published);
   // Rounding must not set them apart.
-  if (published.nav.earth_offset_enu_m.isZero(0) &&
+  if (!HasTwoClocks(state) && published.nav.earth_offset_enu_m.isZero(0) &&
       state.filter.covariance(ins::kEarthOffset, ins::kEarthOffset) == 0) {
     published.earth_bound_m = published.map_bound_m;
   }
@@ -184,10 +202,10 @@ PublishedPose Publish(const FusedState& state, const ins::RigBelief& belief) {
 
   ins::ErrorVector correction = ins::ErrorVector::Zero();
   correction.head<ins::kMotionStates>() = error.head<ins::kMotionStates>();
-  correction.segment<3>(ins::kEarthOffset) = error.tail<3>() - error.head<3>();
+  correction.segment<3>(ins::kEarthOffset) = error.tail<3>() - error.head<3>() - lag_error_m;
   correction[ins::kMountingYaw] = belief.blend().mean[ins::kJudged - 1];
   published.nav = ins::Correct(published.nav, correction);
-  const Eigen::Vector3d& offset_m = published.nav.earth_offset_enu_m;
+  const Eigen::Vector3d offset_m = published.nav.earth_offset_enu_m + lag_m + lag_error_m;
   published.covariance.topLeftCorner<3, 3>() += offset_m * offset_m.transpose();
   return published;
 }

@@ -19,8 +19,9 @@ struct PublishedPose {
   /// Each holds the true place with a probability of 99.9 %, by the model.
   double map_bound_m = 0;
   double earth_bound_m = 0;
-  /// The parts whose doubt has widened the bound in the map, and the heading's sigma.
+  /// The parts whose doubt has widened each bound, and the heading's sigma.
   std::bitset<ins::kRigParts> widening_parts;
+  std::bitset<ins::kRigParts> widening_parts_on_earth;
   std::bitset<ins::kRigParts> turning_parts;
 };
 

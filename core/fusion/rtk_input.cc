@@ -59,7 +59,8 @@ std::optional<gnss::PositionPrior> RtkInput::PriorAt(Time time, const DelayBuffe
   const FusedState& newest = buffer.newest();
   const double shift_s = newest.FixShiftS();
   time += FromSeconds(newest.rig.fix_shift_s + shift_s);
-  if (!options.enabled || !IsTrustworthy(options_, newest) || buffer.Obstacle(time) ||
+  if (!options.enabled || !IsTrustworthy(options_, newest) ||
+      buffer.Obstacle(Sensor::kGnssRaw, time) ||
       ToSeconds(time - newest.filter.nav.time) > options.max_lead_s) {
     return std::nullopt;
   }

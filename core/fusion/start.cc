@@ -108,6 +108,11 @@ void MotionStarter::SetHeading(double heading_rad, const std::optional<Geodetic>
   given_at_.reset();
 }
 
+std::optional<double> MotionStarter::FixSigmaM() const {
+  if (fixes_.empty()) return std::nullopt;
+  return AntennaOf(fixes_.rbegin()->second).HorizontalSigmaM();
+}
+
 void MotionStarter::Reset() {
   MotionStarter fresh(options_, imu_);
   if (denied_) {
@@ -133,7 +138,7 @@ bool MotionStarter::Note(const ins::ImuSample& sample) {
   return std::exchange(has_new_fix_, false);
 }
 
-std::optional<MotionStarter::Start> MotionStarter::AddImu(const ins::ImuSample& sample) {
+std::optional<MotionStarter::Start> MotionStarter::Take(const ins::ImuSample& sample) {
   std::optional<Start> start = Note(sample) ? Offer() : std::nullopt;
   if (!start) return start;
   if (!first_offer_) first_offer_ = sample.time;

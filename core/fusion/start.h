@@ -54,7 +54,11 @@ class MotionStarter {
   };
 
   /// Takes each IMU sample in order, until the start. Offers one at each fix that allows it.
-  std::optional<Start> AddImu(const ins::ImuSample& sample);
+  std::optional<Start> Take(const ins::ImuSample& sample);
+  std::optional<ins::FilterState> AddImu(const ins::ImuSample& sample) {
+    const std::optional<Start> start = Take(sample);
+    return start ? std::optional(start->state) : std::nullopt;
+  }
 
   /// The filter has taken that start, or one from elsewhere.
   void Watch(const Start& start) {
@@ -71,6 +75,8 @@ class MotionStarter {
 
   /// What is still lacking, for people to read.
   const char* waiting_for() const { return waiting_for_; }
+  /// Of the newest fix, if there has been one in the last seconds.
+  std::optional<double> FixSigmaM() const;
 
  private:
   /// The travel at the last of a run of fixes.

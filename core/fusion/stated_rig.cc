@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/geo/angle.h"
+#include "core/geo/convert.h"
 #include "core/geo/rig.h"
 
 namespace wayfix {
@@ -43,7 +44,12 @@ StatedRig StateRig(const v1::Rig& rig, const RigUse& use, double mounting_sigma_
   if (use.map_on_earth) parts[ins::kFixOffsetPart] = kFixOffsetPrior;
   if (use.doubts_all) parts[ins::kFixOffsetPart].chance_astray = 1;
   // The vehicle's constraints give this one its wide prior.
-  const ins::PartPrior imu_yaw{Radians(0.3), Radians(mounting_sigma_deg), use.doubts_all ? 1 : 0.4};
+  ins::PartPrior imu_yaw{Radians(0.3), Radians(mounting_sigma_deg), use.doubts_all ? 1 : 0.4};
+  // With no IMU the body is the vehicle's own frame, which faces the way of travel, or else it is
+  // the LiDAR's, against which the LiDAR cannot be turned.
+  const bool body_is_lidar =
+      !stated.has_imu && FromProto(rig.t_body_lidar().translation_m()).isZero();
+  if (!stated.has_imu && !body_is_lidar) imu_yaw.chance_astray = 0;
   parts[ins::kImuYawPart] = AsStated(imu_yaw, Radians(sigmas.imu_mounting_deg()));
   parts[ins::kImuYawPart].wide = imu_yaw.wide;
   stated.prior.stated_imu_yaw_rad = Radians(rig.imu_mounting_yaw_deg());
@@ -55,8 +61,9 @@ StatedRig StateRig(const v1::Rig& rig, const RigUse& use, double mounting_sigma_
   for (int index = 0; index < std::ssize(lidars); ++index) {
     const v1::LidarSigmas& own = lidars[index].sigmas();
     const ins::PartPrior clock = prior_of(kLidarClockPrior, own.clock_s());
-    const ins::PartPrior tilt = prior_of(kLidarTiltPrior, Radians(own.tilt_deg()));
-    const ins::PartPrior yaw = prior_of(kLidarYawPrior, Radians(own.yaw_deg()));
+    ins::PartPrior tilt = prior_of(kLidarTiltPrior, Radians(own.tilt_deg()));
+    ins::PartPrior yaw = prior_of(kLidarYawPrior, Radians(own.yaw_deg()));
+    if (index == 0 && body_is_lidar) tilt = yaw = {};
     stated.sweep_shifts_s[index] = lidars[index].clock_offset_s() - clock_s;
     stated.sigmas.segment<4>(ins::LidarClock(index) - ins::kRig) << clock.wide, tilt.wide,
         tilt.wide, yaw.wide;

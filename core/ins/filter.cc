@@ -79,6 +79,7 @@ Gain GainOf(const FilterState& state, const Observation& observation,
     cross_covariance.topRows<kInertialStates>().setZero();
     cross_covariance.bottomRows<kErrorStates - kEarthOffset>().setZero();
   }
+  cross_covariance.topRows(observation.first_corrected_state).setZero();
   const Square information = Eigen::LDLT<Square>(covariance).solve(Square::Identity());
   return cross_covariance.lazyProduct(information);
 }

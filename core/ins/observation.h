@@ -35,6 +35,8 @@ struct Observation {
   Jacobian jacobian = Jacobian::Zero();
   Square noise = Square::Zero();
   Persistent persistent = Persistent::Zero();
+  /// The update leaves the states before this one as they are, and only allows for their errors.
+  int first_corrected_state = 0;
   Scope scope = Scope::kAll;
 };
 

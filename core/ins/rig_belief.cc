@@ -49,14 +49,10 @@ Hypothesis LikeliestWith(int part, const std::vector<Hypothesis>& leaves) {
   return likeliest;
 }
 
-/// These three each move the fixes against the sweeps. Once one is known to, a second could hide
-/// behind it until the speed changes, and would keep every such run from being good until then. So
-/// two of them at once are taken to be this much rarer than their own chances make it.
-double RarityBeside(std::bitset<kRigParts> astray, int part) {
-  constexpr double kRarity = 0.02;
+double RarityBeside(const RigPrior& prior, std::bitset<kRigParts> astray, int part) {
   constexpr std::bitset<kRigParts> kAlike(1U << kAntennaPart | 1U << kFixOffsetPart |
                                           1U << kLidarClockPart);
-  return kAlike[part] && (astray & kAlike).any() ? kRarity : 1;
+  return kAlike[part] && (astray & kAlike).any() ? prior.look_alikes_rarity : 1;
 }
 
 }  // namespace
@@ -114,7 +110,8 @@ void RigBelief::Branch(int part, Hypothesis hypothesis, std::vector<Hypothesis>&
     if (prior.chance_astray > 0) {
       Hypothesis astray = hypothesis;
       astray.astray.set(part);
-      astray.weight += std::log(prior.chance_astray * RarityBeside(hypothesis.astray, part));
+      astray.weight +=
+          std::log(prior.chance_astray * RarityBeside(prior_, hypothesis.astray, part));
       Branch(part + 1, astray, leaves);
     }
     if (prior.chance_astray == 1) return;

@@ -50,6 +50,9 @@ struct PartPrior {
 struct RigPrior {
   std::array<PartPrior, kRigParts> parts;
   double stated_imu_yaw_rad = 0;
+  /// The antenna, the fixes' offset and the LiDAR's clock each move the fixes against the sweeps.
+  /// Two of them at once are this much rarer than their own chances make it.
+  double look_alikes_rarity = 1;
 
   bool operator==(const RigPrior&) const = default;
 };

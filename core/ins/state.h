@@ -78,6 +78,13 @@ struct NavState {
   double Rig(int state) const { return rig[state - kRig]; }
   Eigen::Vector3d RigVector(int first_state) const { return rig.segment<3>(first_state - kRig); }
   Eigen::Vector3d FixOffset() const { return {Rig(kFixOffset), Rig(kFixOffset + 1), 0}; }
+  /// In east and north, by all that differs from the stated rig. Unlike its parts it is seen at
+  /// once.
+  Eigen::Vector2d FixesOffSweeps() const {
+    return (pose.q_enu_body * RigVector(kAntenna) + FixOffset() -
+            Rig(LidarClock(0)) * velocity_enu_mps)
+        .head<2>();
+  }
   /// What takes a sensor's times to the IMU's clock, beyond what the rig states.
   double FixShiftS() const { return -Rig(kImuClock); }
   double SweepShiftS(int lidar) const { return Rig(LidarClock(lidar)) - Rig(kImuClock); }

@@ -20,7 +20,7 @@ struct VehicleModel {
 struct Witnesses {
   bool disputed = false;
   bool lidar_vouches = false;
-  /// The state rests on rough fixes, whose errors must not be taken for the rig's.
+  /// The state rests on rough measurements, whose errors must not be taken for the rig's.
   bool rough = false;
 };
 

@@ -149,7 +149,10 @@ std::optional<Correction> Matcher::FitWithoutImages(const Attempt& attempt) cons
 }
 
 bool Matcher::IsBesideTheTruth(const Attempt& attempt) const {
-  if (attempt.correction.support >= kAmpleSupport || backend_->structure_points().empty())
+  // Smeared structure holds no match well, and has many places that fit a little better.
+  constexpr float kSmearedM = 0.2F;
+  if (attempt.correction.support >= kAmpleSupport || backend_->structure_points().empty() ||
+      attempt.result.map_doubt.blur_m > kSmearedM)
     return false;
   const window::View window = window_.view();
   return StandingMap(window, attempt.request)

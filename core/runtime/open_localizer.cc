@@ -20,7 +20,7 @@ std::unique_ptr<Matcher> MatcherIfMapped(const v1::Rig& rig, const LocalizerSetu
 OpenLocalizer::OpenLocalizer(const v1::Rig& rig, const LocalizerSetup& setup)
     : matcher_(MatcherIfMapped(rig, setup)),
       localizer_(setup.configuration.fusion, rig, Connect(setup), setup.initial,
-                 {setup.configuration.rtk, setup.configuration.lidar.points, setup.calibrates}) {
+                 setup.configuration.rtk, {setup.configuration.lidar.points, setup.calibrates}) {
   localizer_.SetStartHint(setup.hint);
 }
 

@@ -165,6 +165,9 @@ Calibration Calibrate(LogReader& log, const v1::Rig& given, LocalizerSetup setup
     AdoptEstimate(finding, result.rig);
     AdoptSigma(finding, result.rig);
   }
+  if (result.is_on_lidars_clock) {
+    result.rig.mutable_sigmas()->mutable_lidar()->set_clock_s(kExactClockS);
+  }
   // Two turns of several degrees do not add up as vectors do, so the rotations are taken whole.
   if (has_sweeps) *result.rig.mutable_t_body_lidar() = rig.t_body_lidar();
   for (int lidar = 0; lidar < rig.more_lidars_size(); ++lidar) {

@@ -48,6 +48,11 @@ SensorChoice ChooseSensors(const LocalizeArguments& arguments, const LogReader& 
   }
   choice.has_local_map = choice.lidar && Map(arguments.map).grid().is_local();
   if (choice.has_local_map) {
+    if (!arguments.near.place_deg.empty()) {
+      throw Error(
+          "{}: has a local frame, so give the start in it with --near-xy; its survey began at 0,0",
+          arguments.map);
+    }
     if (choice.gnss) spdlog::info("the map has a local frame, so GNSS is not used");
     choice.gnss = false;
   }
@@ -224,6 +229,10 @@ void Localize(const LocalizeArguments& given) {
   std::optional<InitialState> initial;
   if (arguments.start == "reference") initial = FirstReferenceState(log);
   v1::Rig rig = arguments.rig.empty() ? log.rig() : ReadRig(arguments.rig);
+  if (!choice.imu && log.Count(v1::Frame::kImu) > 0 && rig.sigmas().imu_mounting_deg() == 0) {
+    // The body is still the IMU, which need not face the way of travel.
+    rig.mutable_sigmas()->set_imu_mounting_deg(configuration.fusion.vehicle.mounting_sigma_deg);
+  }
   SetHasImu(choice.imu, rig);
   if (choice.lidar && !rig.has_t_body_lidar()) {
     throw Error("{}: the rig has no LiDAR; leave out lidar and --map",

@@ -98,9 +98,13 @@ v1::Rig Mishaps::Misstate(v1::Rig rig) const {
   rotation = ToProto(Exp(-lidar_turn_rad) * FromProto(rotation));
   *rig.mutable_antenna_position_m() =
       ToProto(Eigen::Vector3d(FromProto(rig.antenna_position_m()) - antenna_error_m));
-  rig.clear_imu_mounting_pitch_deg();
-  rig.clear_imu_mounting_yaw_deg();
-  if (!has_imu) rig.mutable_imu()->set_grade(v1::ImuModel::ABSENT);
+  if (has_imu) {
+    rig.clear_imu_mounting_pitch_deg();
+    rig.clear_imu_mounting_yaw_deg();
+  } else {
+    // The truth is of the IMU's frame, so the rig must say how that sits in the vehicle.
+    rig.mutable_imu()->set_grade(v1::ImuModel::ABSENT);
+  }
   return rig;
 }
 

@@ -34,7 +34,8 @@ struct Course {
   bool trace = false;
 };
 
-/// In seconds, since rigs with no IMU have fewer rows. All is judged in the map's frame.
+/// In seconds, since rigs with no IMU have fewer rows. All is judged in the map's frame, on the
+/// clock that each estimate names.
 struct Tally {
   double posed_s = 0;
   double inside_s = 0;
@@ -72,7 +73,6 @@ class Scorer {
       : mishaps_(mishaps), drive_(drive), plan_(plan) {}
 
   void Take(const LocalizerOutput& output) {
-    has_fixed_ |= output.rtk && output.rtk->solution.quality != gnss::Quality::kNone;
     if (!output.estimate) return;
     const v1::Estimate& estimate = *output.estimate;
     const double time_s = 1e-9 * static_cast<double>(estimate.time_ns() - drive_.start_ns());
@@ -103,7 +103,8 @@ class Scorer {
 
  private:
   double ErrorOf(const v1::Estimate& estimate) const {
-    const int64_t late_ns = has_fixed_ ? 0 : FromSeconds(mishaps_.lidar_late_s).count();
+    const int64_t late_ns =
+        estimate.on_lidar_clock() ? FromSeconds(mishaps_.lidar_late_s).count() : 0;
     const Geodetic truth = FromProto(drive_.Reference(estimate.time_ns() - late_ns).position());
     return (EnuOffset(truth, FromProto(estimate.position())) - mishaps_.survey.shift_enu_m)
         .head<2>()
@@ -114,7 +115,6 @@ class Scorer {
   const sim::Drive& drive_;
   const Course& plan_;
   Tally tally_;
-  bool has_fixed_ = false;
   std::optional<double> last_s_;
   std::optional<double> first_along_m_;
 };

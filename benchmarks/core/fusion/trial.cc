@@ -45,7 +45,7 @@ class Runner {
                  [](const Plan& plan) { return MakeCpuBackend(plan); }),
         localizer_(method.configuration.fusion, drive.Header().rig(),
                    method.lidar ? &matcher_ : nullptr, StartOf(method, drive),
-                   {method.configuration.rtk}) {
+                   method.configuration.rtk) {
     localizer_.SetRoughPosition(
         Displace(FromProto(drive.Reference(drive.start_ns()).position()), {6, -8, 0}));
   }

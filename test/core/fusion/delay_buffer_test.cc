@@ -54,11 +54,6 @@ Measurement MeasureAt(int time_ms, Sensor sensor, double east_error_m) {
   return {time, time, WheelMeasurement{velocity_mps.norm() + 3 * east_error_m}};
 }
 
-std::string EstimateOf(const DelayBuffer& buffer) {
-  ins::RigBelief belief;
-  return MakeEstimate(ShortBuffer(), buffer.newest(), belief).DebugString();
-}
-
 /// Every number of the end state and every verdict, to the bit.
 std::string Replay(const std::multimap<int, Measurement>& by_arrival_ms) {
   DelayBuffer buffer = StartBuffer();
@@ -69,7 +64,7 @@ std::string Replay(const std::multimap<int, Measurement>& by_arrival_ms) {
       throw Error("{}", Name(*refusal));
   }
   AdvanceTo(1600, buffer, verdicts);
-  std::string result = EstimateOf(buffer);
+  std::string result = MakeEstimate(ShortBuffer(), buffer.newest()).DebugString();
   buffer.Drain(verdicts);
   for (const Verdict& verdict : verdicts) {
     result += fmt::format("{} {}\n", Name(verdict.outcome), verdict.innovation.value_or(-1));
@@ -117,10 +112,10 @@ TEST(DelayBuffer, DropsWhatIsOutsideItOrAlreadyInIt) {
   EXPECT_EQ(buffer.Insert(MeasureAt(-10, Sensor::kGnss, 0)), Outcome::kBeforeStart);
   std::vector<Verdict> verdicts;
   AdvanceTo(1000, buffer, verdicts);
-  const std::string before = EstimateOf(buffer);
+  const std::string before = MakeEstimate({}, buffer.newest()).DebugString();
   EXPECT_EQ(buffer.Insert(MeasureAt(499, Sensor::kGnss, 0)), Outcome::kTooOld);
   EXPECT_EQ(buffer.Insert(MeasureAt(1501, Sensor::kGnss, 0)), Outcome::kAheadOfImu);
-  EXPECT_EQ(EstimateOf(buffer), before);
+  EXPECT_EQ(MakeEstimate({}, buffer.newest()).DebugString(), before);
   EXPECT_EQ(buffer.Insert(MeasureAt(500, Sensor::kGnss, 0)), std::nullopt);
   EXPECT_EQ(buffer.Insert(MeasureAt(500, Sensor::kGnss, 0)), Outcome::kDuplicate);
 }

@@ -15,7 +15,10 @@ constexpr Geodetic kParkingPlace{0.8, 0.2, 300};
 class ScriptedSearcher : public SweepMatcher {
  public:
   MatchResult Match(const SweepView& /*sweep*/, Time /*time*/, const Motion& prior) override {
-    return {.status = MatchStatus::kTooFewPoints, .pose = prior.pose};
+    if (!tracks) return {.status = MatchStatus::kTooFewPoints, .pose = prior.pose};
+    return {.status = MatchStatus::kMatched,
+            .pose = {kParkingPlace},
+            .covariance = 1e-3 * Eigen::Matrix<double, 6, 6>::Identity()};
   }
 
   MatchResult Search(const SweepView& /*sweep*/, Time /*time*/, const Motion& guess,
@@ -32,6 +35,7 @@ class ScriptedSearcher : public SweepMatcher {
   MatchStatus status = MatchStatus::kMatched;
   /// Every other search finds a place this far to the side.
   double hop_m = 0;
+  bool tracks = false;
   bool provisional = false;
   int searches = 0;
   double furthest_guess_m = 0;
@@ -59,13 +63,14 @@ class MapStart : public ::testing::Test {
     return last;
   }
 
-  void AddFix(const Eigen::Vector3d& miss_m) {
+  void AddFix(const Eigen::Vector3d& miss_m, double sigma_m = 2) {
     v1::Frame frame;
     v1::GnssFix& fix = *frame.mutable_gnss_fix();
     fix.set_time_ns(time_ns);
     fix.set_arrival_time_ns(time_ns);
     *fix.mutable_position() = ToProto(Displace(kParkingPlace, miss_m));
-    for (const double value : {4, 0, 0, 0, 4, 0, 0, 0, 4}) fix.add_covariance_enu_m2(value);
+    for (int entry = 0; entry < 9; ++entry)
+      fix.add_covariance_enu_m2(entry % 4 == 0 ? sigma_m * sigma_m : 0);
     localizer->Push(frame);
   }
 
@@ -103,6 +108,17 @@ TEST_F(MapStart, GivesUpAProvisionalPlaceWhenOnlyFixesAreLeft) {
   for (int tenth = 0; tenth < 60; ++tenth) {
     AddFix({0, 0, 0});
     Stand(1, false);
+  }
+  EXPECT_EQ(localizer->counts().restarts, 1);
+}
+
+TEST_F(MapStart, PreciseFixesEndAFalseProvisionalPlaceAtRest) {
+  searcher.provisional = true;
+  searcher.tracks = true;
+  Stand(10);
+  for (int tenth = 0; tenth < 60 && localizer->counts().restarts == 0; ++tenth) {
+    AddFix({8, 0, 0}, 0.02);
+    Stand(1);
   }
   EXPECT_EQ(localizer->counts().restarts, 1);
 }

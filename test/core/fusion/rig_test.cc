@@ -132,6 +132,21 @@ TEST(ImperfectRig, RoughFixesDoNotKeepASoundOneFromBeingGood) {
   EXPECT_EQ(run.Finding("antenna").verdict(), Verdict::UNSEEN);
 }
 
+TEST(ImperfectRig, FixesTooRoughToShowTheClockLeaveItsDoubtInTheBoundOnEarth) {
+  const ScenarioRun run =
+      Scenario{.gnss_quality = v1::GnssFix::SINGLE, .gnss_sigma_m = 1.5, .lidar_late_s = 0.08}
+          .Run();
+  const ScoredEstimate& last = run.estimates.back();
+  EXPECT_TRUE(last.estimate.on_lidar_clock());
+  EXPECT_GT(last.error_m, 0.5) << "on the receiver's clock";
+  EXPECT_EQ(run.ShareInsideBound(), 1);
+  EXPECT_EQ(last.estimate.map_status(), v1::Estimate::GOOD);
+  EXPECT_THAT(last.estimate.reason(), HasSubstr("the LiDAR's clock"));
+  EXPECT_LT(HorizontalDistance(FromProto(last.estimate.position()),
+                               TrueMotion().StateAt(20 - 0.08).pose.position),
+            0.08);
+}
+
 TEST(SeveralLidars, EachHasItsOwnMountingAndClock) {
   Scenario scenario{.restate = [](v1::Rig& rig) {
     rig.mutable_t_body_lidar()->mutable_rotation()->set_w(1);

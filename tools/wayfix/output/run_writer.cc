@@ -21,7 +21,7 @@ constexpr std::string_view kEstimateColumns =
     "velocity_east_mps,velocity_north_mps,velocity_up_mps,sigma_east_m,sigma_north_m,sigma_up_m,"
     "correlation_east_north,sigma_heading_deg,horizontal_bound_m";
 constexpr std::string_view kMapColumns =
-    "map_bound_m,x_m,y_m,z_m,earth_offset_east_m,earth_offset_north_m,earth_offset_up_m";
+    "map_bound_m,x_m,y_m,z_m,earth_offset_east_m,earth_offset_north_m,earth_offset_up_m,clock";
 constexpr std::string_view kCoverColumns = "match,cells,overlap,invalid_points";
 constexpr std::string_view kMatchColumns =
     "sigma_east_m,sigma_north_m,shift_east_m,shift_north_m,intensity_weight,"
@@ -48,9 +48,9 @@ std::string EstimateCells(const v1::Estimate& estimate) {
 
 std::string MapCells(const v1::Estimate& estimate) {
   const v1::Vector3& offset = estimate.earth_offset_enu_m();
-  return fmt::format("{:.4f},{:.4f},{:.4f},{:.4f},{:.4f},{:.4f},{:.4f}", estimate.map_bound_m(),
+  return fmt::format("{:.4f},{:.4f},{:.4f},{:.4f},{:.4f},{:.4f},{:.4f},{}", estimate.map_bound_m(),
                      estimate.x_m(), estimate.y_m(), estimate.z_m(), offset.x(), offset.y(),
-                     offset.z());
+                     offset.z(), estimate.on_lidar_clock() ? "lidar" : "receiver");
 }
 
 /// Where a sweep was matched in a local map, which its latitude and longitude cannot say.
