@@ -125,7 +125,7 @@ double BoundOver(std::vector<Scatter>& scatters) {
   return outer_m;
 }
 
-/// Those in which the hypotheses at the bound's edge differ from the likeliest.
+/// Those that are astray at the bound's edge, or in the likeliest hypothesis.
 std::bitset<ins::kRigParts> PartsThatWiden(const std::vector<Scatter>& scatters, double bound_m) {
   constexpr double kTellingRatio = 1.5;
   constexpr double kTellingChance = 1e-4;
@@ -133,7 +133,7 @@ std::bitset<ins::kRigParts> PartsThatWiden(const std::vector<Scatter>& scatters,
   std::bitset<ins::kRigParts> parts;
   if (bound_m < kTellingRatio * kBoundSigmas * scatters.front().sigma_m) return parts;
   for (const Scatter& scatter : scatters) {
-    if (scatter.Beyond(bound_m) > kTellingChance) parts |= scatter.astray ^ scatters.front().astray;
+    if (scatter.Beyond(bound_m) > kTellingChance) parts |= scatter.astray | scatters.front().astray;
   }
   return parts & kOfPlace;
 }

@@ -1,10 +1,12 @@
-// What the live service reads: messages off the socket, keys, addresses and its own recordings.
+// What the live service reads: messages off the socket, keys, addresses and its own files.
 
 #include <array>
 
 #include "core/base/file.h"
+#include "core/fusion/frame_input.h"
 #include "core/log/log_format.h"
 #include "core/log/mcap_writer.h"
+#include "core/runtime/last_pose.h"
 #include "core/runtime/notes.h"
 #include "core/runtime/packet.h"
 #include "core/runtime/replay.h"
@@ -65,6 +67,12 @@ void ParseAddress(std::string_view input) {
 
 Seeds AddressSeeds() { return {"ipc://frames", "tcp://127.0.0.1:5555", "tcp://[::1]:5555"}; }
 
+void ParseLastPose(std::string_view input) {
+  Require(ToHint(live::ReadLastPose(Store("last_pose", input))).has_value(), "it is a usable hint");
+}
+
+Seeds LastPoseSeeds() { return {FixtureBytes("core/runtime/data/last_pose_v1.txtpb")}; }
+
 /// The first byte of each piece chooses its topic, and the rest is the message.
 void ParseRecording(std::string_view input) {
   const std::array<std::pair<std::string_view, std::string>, 6> topics{
@@ -113,6 +121,7 @@ std::vector<Target> LiveTargets() {
   return {{"packet", ParsePacket, PacketSeeds},
           {"key", ParseKey, KeySeeds},
           {"address", ParseAddress, AddressSeeds},
+          {"last_pose", ParseLastPose, LastPoseSeeds},
           {"recording", ParseRecording, RecordingSeeds}};
 }
 

@@ -139,7 +139,11 @@ TEST(ImperfectRig, FixesTooRoughToShowTheClockLeaveItsDoubtInTheBoundOnEarth) {
   const ScoredEstimate& last = run.estimates.back();
   EXPECT_TRUE(last.estimate.on_lidar_clock());
   EXPECT_GT(last.error_m, 0.5) << "on the receiver's clock";
-  EXPECT_EQ(run.ShareInsideBound(), 1);
+  for (const ScoredEstimate& scored : run.estimates) {
+    const bool has_had_a_fix = scored.time_s > 0.2;
+    ASSERT_TRUE(!has_had_a_fix || scored.error_m <= scored.estimate.horizontal_bound_m())
+        << scored.time_s;
+  }
   EXPECT_EQ(last.estimate.map_status(), v1::Estimate::GOOD);
   EXPECT_THAT(last.estimate.reason(), HasSubstr("the LiDAR's clock"));
   EXPECT_LT(HorizontalDistance(FromProto(last.estimate.position()),
