@@ -18,7 +18,6 @@ struct FusedState {
   ins::FilterState filter;
   ins::Gate gate;
   ins::VehicleAid vehicle;
-  ins::OdometryAid odometry;
   /// When the filter started.
   Time start;
   /// When the state last took a step that later measurements have to bear out.
@@ -32,6 +31,7 @@ struct FusedState {
   /// The doubt that the map's offset has been given since it was last forgotten.
   double loosest_tie_m = 0;
   StatedRig rig;
+  ins::OdometryAid odometry;
   /// Whether a sweep has told of the pose, at the start or since, and whether there are fixes.
   bool knows_map = false;
   bool knows_earth = false;

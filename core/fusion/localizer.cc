@@ -23,13 +23,13 @@ ins::ImuNoise NoiseIn(const MapFrame& map, ins::ImuNoise noise) {
   return noise;
 }
 
-std::shared_ptr<SweepInput> InputIfOfUse(const FusionOptions& options, const v1::Rig& rig,
-                                         SweepMatcher* matcher, const PointOptions& points) {
+std::optional<SweepInput> InputIfOfUse(const FusionOptions& options, const v1::Rig& rig,
+                                       SweepMatcher* matcher, const PointOptions& points) {
   CheckRig(rig);
   const bool follows =
       options.sweeps.odometry == SweepAidOptions::Odometry::kAlways && rig.has_t_body_lidar();
-  if (matcher == nullptr && !follows) return nullptr;
-  return std::make_shared<SweepInput>(options, rig, matcher, points);
+  if (matcher == nullptr && !follows) return std::nullopt;
+  return SweepInput(options, rig, matcher, points);
 }
 
 }  // namespace
@@ -42,7 +42,7 @@ Localizer::Localizer(const FusionOptions& options, v1::Rig rig, SweepMatcher* ma
       map_(matcher != nullptr ? matcher->frame() : MapFrame()),
       imu_noise_(NoiseIn(map_, ToImuNoise(rig_.imu()))),
       sweeps_(InputIfOfUse(options_, rig_, matcher, extras.points)),
-      rig_use_{sweeps_ != nullptr, HasMap() && !HasLocalMap(), extras.calibrates},
+      rig_use_{sweeps_.has_value(), HasMap() && !HasLocalMap(), extras.calibrates},
       stated_(StateRig(rig_, rig_use_, options_.vehicle.mounting_sigma_deg)),
       initial_(std::move(initial)),
       starter_(options_.start, imu_noise_),
@@ -53,7 +53,7 @@ Localizer::Localizer(const FusionOptions& options, v1::Rig rig, SweepMatcher* ma
 
 LocalizerOutput Localizer::Push(const v1::Frame& frame) {
   LocalizerOutput output;
-  if (!stated_.has_imu && frame.has_imu() && ToImuSample(frame.imu())) AdoptImu(output.verdicts);
+  if (!stated_.has_imu && frame.has_imu()) AdoptImuIfSteady(frame.imu(), output.verdicts);
   const std::optional<v1::Imu> stand_in = stated_.has_imu ? std::nullopt : StandInSample(frame);
   const bool ticks = stand_in && TakeImu(*stand_in, output) == Outcome::kUsed;
   const auto [sensor, outcome] = Take(frame, output);
@@ -69,6 +69,7 @@ std::pair<Sensor, std::optional<Outcome>> Localizer::Take(const v1::Frame& frame
                                                           LocalizerOutput& output) {
   switch (frame.content_case()) {
     case v1::Frame::kImu:
+      if (!stated_.has_imu) return {Sensor::kImu, Outcome::kNotFused};
       return {Sensor::kImu, TakeImu(frame.imu(), output)};
     case v1::Frame::kSweep:
       return {Sensor::kLidar, TakeSweep(frame.sweep(), output)};
@@ -88,8 +89,18 @@ std::pair<Sensor, std::optional<Outcome>> Localizer::Take(const v1::Frame& frame
   return {Sensor::kUnknown, Outcome::kMalformed};
 }
 
-/// A rig that is taken from a log of sweeps alone says that there is none.
-void Localizer::AdoptImu(std::vector<Verdict>& verdicts) {
+/// A rig that is taken from a log of sweeps alone says that there is none. A stray sample must not
+/// end a run that does well without.
+void Localizer::AdoptImuIfSteady(const v1::Imu& imu, std::vector<Verdict>& verdicts) {
+  constexpr int kSteadySamples = 5;
+  constexpr Duration kLongestStep = std::chrono::milliseconds(250);
+  const std::optional<ins::ImuSample> sample = ToImuSample(imu);
+  if (!sample) return;
+  const Duration step = sample->time - std::exchange(unexpected_sample_time_, sample->time);
+  unexpected_samples_ =
+      step > Duration::zero() && step <= kLongestStep ? unexpected_samples_ + 1 : 1;
+  if (unexpected_samples_ < kSteadySamples) return;
+
   Restart(verdicts);
   SetHasImu(true, rig_);
   imu_noise_ = NoiseIn(map_, ToImuNoise(rig_.imu()));

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <map>
-#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -69,10 +68,6 @@ class Localizer {
   Localizer(const FusionOptions& options, v1::Rig rig, SweepMatcher* matcher = nullptr,
             std::optional<InitialState> initial = std::nullopt, const gnss::RtkOptions& rtk = {},
             const LocalizerExtras& extras = {});
-  Localizer(Localizer&&) = default;
-  Localizer& operator=(Localizer&&) = default;
-  Localizer& operator=(const Localizer&) = delete;
-  ~Localizer() = default;
 
   /// Where to search the map at start-up while there is no GNSS. The height is not used.
   void SetRoughPosition(const Geodetic& position) { SetStartHint({.place = position}); }
@@ -99,8 +94,6 @@ class Localizer {
   const LocalizerCounts& counts() const { return counts_; }
 
  private:
-  Localizer(const Localizer&) = default;
-
   // Each returns the frame's fate if that is known at once.
   std::pair<Sensor, std::optional<Outcome>> Take(const v1::Frame& frame, LocalizerOutput& output);
   std::optional<Outcome> TakeImu(const v1::Imu& imu, LocalizerOutput& output);
@@ -112,7 +105,7 @@ class Localizer {
   void Release(Time now, std::vector<Verdict>& verdicts);
   /// Nothing if the measurement went into the buffer.
   std::optional<Outcome> Deliver(Measurement measurement, Time now);
-  void AdoptImu(std::vector<Verdict>& verdicts);
+  void AdoptImuIfSteady(const v1::Imu& imu, std::vector<Verdict>& verdicts);
   v1::Estimate Estimate();
   void Count(const SweepReport& report);
   void Count(const std::vector<Verdict>& verdicts);
@@ -134,8 +127,7 @@ class Localizer {
   v1::Rig rig_;
   MapFrame map_;
   ins::ImuNoise imu_noise_;
-  /// Null if sweeps have no use. Only a fork is copied, and that drops it.
-  std::shared_ptr<SweepInput> sweeps_;
+  std::optional<SweepInput> sweeps_;  // Absent if sweeps have no use.
   RigUse rig_use_;
   StatedRig stated_;
   std::optional<InitialState> initial_;
@@ -149,6 +141,9 @@ class Localizer {
   ins::RigBelief belief_;
   std::optional<ins::ImuSample> newest_sample_;
   ImuClock imu_clock_;
+  /// The latest run of samples from an IMU that the rig says it lacks.
+  int unexpected_samples_ = 0;
+  Time unexpected_sample_time_;
   /// Measurements whose arrival time the IMU has not reached, by that time.
   std::multimap<Time, Measurement> held_;
   LocalizerCounts counts_;

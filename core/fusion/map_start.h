@@ -19,6 +19,7 @@ class MapStarter {
 
   /// Only its `place` says where, not its `xy_m`.
   void SetHint(const StartHint& hint);
+  void SetRoughPosition(const Geodetic& position) { SetHint({.place = position}); }
   /// `fix` holds an AntennaMeasurement.
   void AddFix(const Measurement& fix);
   void AddImu(const ins::ImuSample& sample);
@@ -36,6 +37,7 @@ class MapStarter {
   bool IsWorthWaitingFor(const ins::FilterState& from_fixes) const;
 
   const StartHint& hint() const { return hint_; }
+  const std::optional<Geodetic>& given() const { return hint_.place; }
   bool has_rough_position() const { return hint_.place || fix_; }
   /// What is still lacking, for people to read. It has an answer with no rough position too.
   const char* waiting_for() const { return waiting_for_; }

@@ -11,8 +11,6 @@ namespace wayfix {
 OdometryInput::OdometryInput(LidarRig rig, const PointOptions& points)
     : rig_(std::move(rig)), points_(points) {}
 
-OdometryInput::~OdometryInput() = default;
-
 void OdometryInput::Stop() { odometry_.reset(); }
 
 std::optional<ins::OdometryMeasurement> OdometryInput::Add(const SweepView& sweep, Time stamp,
@@ -23,6 +21,7 @@ std::optional<ins::OdometryMeasurement> OdometryInput::Add(const SweepView& swee
   if (odometry_ && elapsed_s <= 0) return std::nullopt;
   Motion next = motion;
   if (odometry_) {
+    if (odometry_.use_count() > 1) odometry_ = std::make_shared<Odometry>(*odometry_);
     next.pose.q_enu_body =
         (reckoned_.pose.q_enu_body *
          Exp(elapsed_s / 2 * (reckoned_.angular_rate_body_radps + motion.angular_rate_body_radps)))
@@ -33,7 +32,7 @@ std::optional<ins::OdometryMeasurement> OdometryInput::Add(const SweepView& swee
         Displace(reckoned_.pose.position,
                  elapsed_s / 2 * (reckoned_.velocity_enu_mps + next.velocity_enu_mps));
   } else {
-    odometry_ = std::make_unique<Odometry>(rig_, points_);
+    odometry_ = std::make_shared<Odometry>(rig_, points_);
     ++frame_;
   }
   stamp_ = stamp;

@@ -14,7 +14,6 @@ class Odometry;
 class OdometryInput {
  public:
   OdometryInput(LidarRig rig, const PointOptions& points);
-  ~OdometryInput();
 
   /// Of `motion`, the filter's word on the sweep, only the rates count: its pose may leap. Nothing
   /// for a sweep that is not later than the last.
@@ -28,7 +27,8 @@ class OdometryInput {
  private:
   LidarRig rig_;
   PointOptions points_;
-  std::unique_ptr<Odometry> odometry_;
+  /// Copies share it until one of them adds a sweep.
+  std::shared_ptr<Odometry> odometry_;
   uint64_t frame_ = 0;
   Time stamp_;
   /// Where the rates alone lead.

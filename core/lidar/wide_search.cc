@@ -141,7 +141,7 @@ std::vector<Proposal> WideSearch::Propose(const Overview& sweep, const Overview&
   TexelBlock block;
   window_.Invalidate();
   for (int step = -steps; step <= steps; ++step) {
-    pause();
+    if (pause) pause();
     window_.MoveTo(0, 0, [&](int east, int north) { return Shrink(map, east, north, block); });
     backend_->Register(points.view(), TurnedRequest(step * step_rad, window_.corner()),
                        window_.view());

@@ -43,7 +43,7 @@ class WideSearch {
 
   /// The best few places that are well apart, best first. It calls `pause` at each heading.
   std::vector<Proposal> Propose(const Overview& sweep, const Overview& map, const SearchArea& area,
-                                const std::function<void()>& pause);
+                                const std::function<void()>& pause = nullptr);
 
  private:
   std::unique_ptr<Backend> backend_;

@@ -10,10 +10,6 @@ namespace wayfix::live {
 
 std::optional<v1::Estimate> FilterOne::Take(const v1::Frame& frame) {
   if (predictor_.has_imu()) return frame.has_imu() ? TakeSample(frame.imu()) : std::nullopt;
-  if (frame.has_imu() && ToImuSample(frame.imu())) {
-    return MakeStartingEstimate(FromUnixNanoseconds(frame.imu().time_ns()),
-                                "starting again, with the IMU");
-  }
   // Stand-in samples are all alike, so a state that was handed over need not have had them.
   const std::optional<v1::Imu> stand_in = StandInSample(frame);
   if (!stand_in) return std::nullopt;

@@ -1,8 +1,9 @@
 #include "core/runtime/pipeline.h"
-#include "core/fusion/rig_findings.h"
 
 #include <algorithm>
 #include <utility>
+
+#include "core/fusion/rig_findings.h"
 
 namespace wayfix::live {
 namespace {
@@ -180,7 +181,8 @@ void Pipeline::Fuse(const Packet& packet) {
   // After so many sweeps in a row a search has had its chance.
   constexpr int kMaxFollowUps = 7;
   const v1::Frame frame = Parse(packet);
-  fusing_ = &frame;
+  // A fork of a start that this very frame makes could not be repeated.
+  fusing_ = localizer_.has_started() ? &frame : nullptr;
   const LocalizerOutput output = localizer_.Push(frame);
   fusing_ = nullptr;
   fork_.reset();

@@ -2,6 +2,9 @@
 
 #include <gmock/gmock.h>
 
+#include "core/geo/angle.h"
+#include "core/geo/convert.h"
+#include "core/log/rig_file.h"
 #include "test/support/files.h"
 #include "test/support/program/program.h"
 
@@ -42,6 +45,14 @@ TEST(RealRig, Drive0001) {
   const std::string alone = score({log, "--map", map, "--sensors", "lidar"});
   EXPECT_LT(JsonNumber(alone, "horizontal_rms_m"), 0.1);
   EXPECT_GE(JsonNumber(alone, "rows"), 48);
+
+  // It brakes all the way, which with no map cannot be told from a tilt.
+  EXPECT_THAT(OutputOf({"calibrate", log, "-o", folder / "rig.txtpb"}),
+              HasSubstr("could not show the LiDAR's tilt"));
+  const auto mounting = [](const std::string& path) {
+    return FromProto(ReadRig(path).t_body_lidar().rotation());
+  };
+  EXPECT_LT(Degrees(mounting(folder / "rig.txtpb").angularDistance(mounting(log))), 1);
 
   // This map is of another street. The drive is 107 m long.
   OutputOf({"import", "kitti", day / "2011_09_26_drive_0060_sync", "-o", folder / "other.mcap"});

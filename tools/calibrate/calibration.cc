@@ -165,14 +165,12 @@ Calibration Calibrate(LogReader& log, const v1::Rig& given, LocalizerSetup setup
     AdoptEstimate(finding, result.rig);
     AdoptSigma(finding, result.rig);
   }
-  if (result.is_on_lidars_clock) {
-    result.rig.mutable_sigmas()->mutable_lidar()->set_clock_s(kExactClockS);
-  }
-  // Two turns of several degrees do not add up as vectors do, so the rotations are taken whole.
-  if (has_sweeps) *result.rig.mutable_t_body_lidar() = rig.t_body_lidar();
-  for (int lidar = 0; lidar < rig.more_lidars_size(); ++lidar) {
-    *result.rig.mutable_more_lidars(lidar)->mutable_t_body_lidar() =
-        rig.more_lidars(lidar).t_body_lidar();
+  // Two turns of several degrees do not add up as vectors do, so the rotations are taken whole. But
+  // a tilt that the drive has not borne out may be its braking or its slope.
+  for (const v1::RigFinding& finding : result.findings) {
+    if (finding.part() != "lidar_tilt" || !IsOfUse(finding)) continue;
+    const auto lidar = static_cast<int>(finding.lidar());
+    MountOf(lidar, result.rig) = MountOf(lidar, rig);
   }
   return result;
 }

@@ -16,6 +16,11 @@ constexpr Duration kLevellingSpan = std::chrono::seconds(60);
 
 }  // namespace
 
+v1::Transform& MountOf(int lidar, v1::Rig& rig) {
+  return lidar == 0 ? *rig.mutable_t_body_lidar()
+                    : *rig.mutable_more_lidars(lidar - 1)->mutable_t_body_lidar();
+}
+
 Eigen::Vector3d MeanUp(LogReader& log) {
   Eigen::Vector3d sum_mps2(0, 0, 1e-9);
   std::optional<Time> first;
@@ -54,8 +59,7 @@ void LevelLidars(LogReader& log, const Eigen::Vector3d& up, v1::Rig& rig) {
   for (int lidar = 0; lidar < std::ssize(lidars); ++lidar) {
     const Eigen::Vector3d axis = sums[lidar].normalized().cross(up);
     if (axis.norm() < std::sin(kLeastLeanRad)) continue;
-    v1::Transform& mount = lidar == 0 ? *rig.mutable_t_body_lidar()
-                                      : *rig.mutable_more_lidars(lidar - 1)->mutable_t_body_lidar();
+    v1::Transform& mount = MountOf(lidar, rig);
     *mount.mutable_rotation() = ToProto(
         Eigen::AngleAxisd(std::asin(axis.norm()), axis.normalized()) * FromProto(mount.rotation()));
   }

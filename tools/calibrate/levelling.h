@@ -4,6 +4,8 @@
 
 namespace wayfix::calibrate {
 
+v1::Transform& MountOf(int lidar, v1::Rig& rig);
+
 /// The mean of the accelerometers' readings over the log's first minute. Up with no IMU.
 Eigen::Vector3d MeanUp(LogReader& log);
 

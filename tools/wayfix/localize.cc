@@ -233,7 +233,7 @@ void Localize(const LocalizeArguments& given) {
     // The body is still the IMU, which need not face the way of travel.
     rig.mutable_sigmas()->set_imu_mounting_deg(configuration.fusion.vehicle.mounting_sigma_deg);
   }
-  SetHasImu(choice.imu, rig);
+  if (!live_setup) SetHasImu(choice.imu, rig);
   if (choice.lidar && !rig.has_t_body_lidar()) {
     throw Error("{}: the rig has no LiDAR; leave out lidar and --map",
                 arguments.rig.empty() ? arguments.log : arguments.rig);

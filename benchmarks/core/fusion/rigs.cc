@@ -8,6 +8,7 @@
 
 #include <atomic>
 #include <future>
+#include <limits>
 #include <thread>
 
 #include "benchmarks/core/fusion/flags.h"
@@ -76,7 +77,7 @@ class Scorer {
     if (!output.estimate) return;
     const v1::Estimate& estimate = *output.estimate;
     const double time_s = 1e-9 * static_cast<double>(estimate.time_ns() - drive_.start_ns());
-    const double span_s = time_s - std::exchange(last_s_, time_s).value_or(time_s);
+    const double span_s = time_s - std::min(time_s, std::exchange(last_s_, time_s));
     const bool is_good = estimate.map_status() == v1::Estimate::GOOD;
     const sim::Scene& scene = mishaps_.drive.scene;
     const double along_m = drive_.Along(estimate.time_ns());
@@ -95,8 +96,8 @@ class Scorer {
     tally_.posed_s += span_s;
     tally_.inside_s += error_m <= estimate.map_bound_m() ? span_s : 0;
     if (is_good) tally_.worst_good_m = std::max(tally_.worst_good_m, error_m);
-    if (!first_along_m_) first_along_m_ = along_m;
-    tally_.length_m = along_m - *first_along_m_;
+    first_along_m_ = std::min(first_along_m_, along_m);
+    tally_.length_m = along_m - first_along_m_;
   }
 
   const Tally& tally() const { return tally_; }
@@ -115,8 +116,8 @@ class Scorer {
   const sim::Drive& drive_;
   const Course& plan_;
   Tally tally_;
-  std::optional<double> last_s_;
-  std::optional<double> first_along_m_;
+  double last_s_ = std::numeric_limits<double>::infinity();
+  double first_along_m_ = std::numeric_limits<double>::infinity();
 };
 
 Tally RunDrive(const Mishaps& mishaps, const Course& plan) {

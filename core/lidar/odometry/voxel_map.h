@@ -15,6 +15,7 @@ namespace wayfix {
 class VoxelMap {
  public:
   VoxelMap() = default;
+  VoxelMap(const VoxelMap& other) : voxels_(other.voxels_) { Reindex(); }
   VoxelMap(VoxelMap&&) noexcept = default;
   VoxelMap& operator=(VoxelMap&&) noexcept = default;
 

@@ -2,6 +2,7 @@
 
 #include <gmock/gmock.h>
 
+#include "core/fusion/frame_input.h"
 #include "core/fusion/rig_findings.h"
 #include "core/geo/convert.h"
 #include "test/support/scenario/scenario.h"
@@ -196,12 +197,28 @@ TEST(NoImu, SweepsAloneOrWithWheelsGiveARowEach) {
   }
 }
 
+TEST(NoImu, StraySamplesChangeNothing) {
+  const Scenario scenario{.duration_s = 5, .imu_grade = v1::ImuModel::ABSENT, .gnss = false};
+  std::vector<v1::Frame> frames;
+  for (const v1::Frame& frame : scenario.Frames()) {
+    frames.push_back(frame);
+    if (frames.size() % 7 == 0) *frames.emplace_back().mutable_imu() = StandInSample(frame).value();
+  }
+  const ScenarioRun run = scenario.Run(frames);
+  EXPECT_GT(run.Count(Sensor::kImu, Outcome::kNotFused), 5);
+  EXPECT_EQ(run.estimates.back().estimate.DebugString(),
+            scenario.Run().estimates.back().estimate.DebugString());
+}
+
+static_assert(std::copyable<Localizer>);
+
 TEST(NoImu, SamplesThatComeAfterAllAreUsed) {
   const ScenarioRun run = Scenario{
       .duration_s = 5, .start_given = false, .restate = [](v1::Rig& rig) {
         rig.mutable_imu()->set_grade(v1::ImuModel::ABSENT);
       }}.Run();
-  EXPECT_EQ(run.Count(Sensor::kImu, Outcome::kUsed), 251);
+  EXPECT_EQ(run.Count(Sensor::kImu, Outcome::kNotFused), 4);
+  EXPECT_EQ(run.Count(Sensor::kImu, Outcome::kUsed), 247);
   EXPECT_LT(run.MaxError(4), 0.1);
 }
 

@@ -89,6 +89,7 @@ TEST_F(Calibrating, WithSweepsAndAnImuAloneSaysWhatItCouldNotShow) {
   EXPECT_LT(TurnLeftDeg(), 0.6);
   EXPECT_DOUBLE_EQ(rig.antenna_position_m().x(), truth.antenna_position_m().x() - 1);
   EXPECT_EQ(rig.sigmas().antenna_horizontal_m(), 0);
+  EXPECT_EQ(rig.sigmas().lidar().clock_s(), 0);
 }
 
 TEST_F(Calibrating, RefusesWhatItCannotUseAndOverwritesNoInput) {
