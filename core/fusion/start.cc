@@ -119,7 +119,7 @@ void MotionStarter::Reset() {
     fresh.direction_ = direction_;
     fresh.rolling_ = rolling_;
   }
-  *this = fresh;
+  *this = std::move(fresh);
 }
 
 bool MotionStarter::Note(const ins::ImuSample& sample) {

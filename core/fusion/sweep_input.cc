@@ -112,6 +112,8 @@ void SweepInput::Match(const v1::Sweep& sweep, const SweepView& view, const ins:
 
   auto& pose = std::get<ins::PoseMeasurement>(result.match->value);
   pose.source = source;
+  pose.covariance.topLeftCorner<2, 2>() +=
+      doubts_[source.lidar].Next(tracked.report->match, prior, options_.sweeps.map_sigma_m);
   result.match->provisional = tracker_.is_on_probation();
   const bool from_vague_prior = !tracked.report->searched && !tracked.report->followed &&
                                 prior.position_sigma_m > options_.sweeps.max_prior_sigma_m;

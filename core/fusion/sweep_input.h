@@ -5,6 +5,7 @@
 
 #include "core/fusion/delay_buffer.h"
 #include "core/fusion/lidar_input.h"
+#include "core/fusion/match_doubt.h"
 #include "core/fusion/odometry_input.h"
 #include "core/fusion/sweep_tracker.h"
 
@@ -55,6 +56,7 @@ class SweepInput {
   SweepMatcher* matcher_;
   SweepTracker tracker_;
   std::optional<OdometryInput> odometry_;
+  std::array<MatchDoubt, kMaxLidars> doubts_;
   int sharp_in_a_row_ = 0;
 };
 

@@ -44,7 +44,8 @@ TEST(RealRig, Drive0001) {
 
   const std::string alone = score({log, "--map", map, "--sensors", "lidar"});
   EXPECT_LT(JsonNumber(alone, "horizontal_rms_m"), 0.1);
-  EXPECT_GE(JsonNumber(alone, "rows"), 48);
+  // Of 54 sweeps, those of two seconds may go to a start with no hint.
+  EXPECT_GE(JsonNumber(alone, "rows"), 44);
 
   // It brakes all the way, which with no map cannot be told from a tilt.
   EXPECT_THAT(OutputOf({"calibrate", log, "-o", folder / "rig.txtpb"}),

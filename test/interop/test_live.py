@@ -238,7 +238,7 @@ class Live(unittest.TestCase):
         self.assertEqual(len(list(self.folder.glob("*.mcap"))), 2)
 
     def test_a_disk_that_fills_ends_the_recording_alone(self) -> None:
-        self.serve("--record", self.log)
+        self.serve("--map", SHARED / "map", "--record", self.log)
         self.drive(0.6)
         self.await_health(lambda _: len(list(self.recorded_estimates())) == len(self.estimates))
         kept = len(self.estimates)

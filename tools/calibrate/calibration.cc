@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "core/fusion/frame_input.h"
 #include "core/fusion/rig_findings.h"
@@ -103,6 +104,22 @@ void Restate(const v1::Rig& given, const v1::Rig& rig, const Findings& first, Fi
   }
 }
 
+/// Writes what is of use into `rig`. `last` is the rig of the last pass.
+void Adopt(const Findings& findings, v1::Rig last, v1::Rig& rig) {
+  for (const v1::RigFinding& finding : findings) {
+    if (!IsOfUse(finding)) continue;
+    AdoptEstimate(finding, rig);
+    AdoptSigma(finding, rig);
+  }
+  // Two turns of several degrees do not add up as vectors do, so the rotations are taken whole. But
+  // a tilt that the drive has not borne out may be its braking or its slope.
+  for (const v1::RigFinding& finding : findings) {
+    if (finding.part() != "lidar_tilt" || !IsOfUse(finding)) continue;
+    const auto lidar = static_cast<int>(finding.lidar());
+    MountOf(lidar, rig) = MountOf(lidar, last);
+  }
+}
+
 }  // namespace
 
 Calibration Calibrate(LogReader& log, const v1::Rig& given, LocalizerSetup setup,
@@ -160,18 +177,7 @@ Calibration Calibrate(LogReader& log, const v1::Rig& given, LocalizerSetup setup
   }
 
   Restate(given, rig, first, result.findings);
-  for (const v1::RigFinding& finding : result.findings) {
-    if (!IsOfUse(finding)) continue;
-    AdoptEstimate(finding, result.rig);
-    AdoptSigma(finding, result.rig);
-  }
-  // Two turns of several degrees do not add up as vectors do, so the rotations are taken whole. But
-  // a tilt that the drive has not borne out may be its braking or its slope.
-  for (const v1::RigFinding& finding : result.findings) {
-    if (finding.part() != "lidar_tilt" || !IsOfUse(finding)) continue;
-    const auto lidar = static_cast<int>(finding.lidar());
-    MountOf(lidar, result.rig) = MountOf(lidar, rig);
-  }
+  Adopt(result.findings, std::move(rig), result.rig);
   return result;
 }
 

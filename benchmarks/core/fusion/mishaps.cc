@@ -29,7 +29,7 @@ sim::Scene DrawScene(sim::Random& random, double share) {
                                 scene.repaved.from_m + whole.repaved.to_m - whole.repaved.from_m);
   scene.rebuilt.to_m = std::min(scene.rebuilt.to_m,
                                 scene.rebuilt.from_m + whole.rebuilt.to_m - whole.rebuilt.from_m);
-  scene.tunnel.to_m = std::min(scene.tunnel.to_m, scene.tunnel.from_m + kTunnelM);
+  scene.tunnel.to_m = std::min(scene.tunnel.to_m, scene.tunnel.from_m + share * kTunnelM);
   return scene;
 }
 
@@ -67,7 +67,7 @@ void Delay(double late_s, Content& content) {
 
 Mishaps::Mishaps(uint64_t seed, double share) {
   sim::Random random(sim::Mix(seed, 77));
-  drive = {.scene = DrawScene(random, share), .seed = seed, .beams = 32, .sweep_stride = 2};
+  drive = {.scene = DrawScene(random, share), .seed = seed, .beams = 32};
   drive.consumer_imu = random.Chance(0.5);
   survey.beams = 32;
   const double map_fault = random.Between(0, 1);
@@ -77,6 +77,8 @@ Mishaps::Mishaps(uint64_t seed, double share) {
 
   has_gnss = random.Chance(0.75);
   has_imu = random.Chance(0.9);
+  // Every other sweep is left out for speed, unless they are all that tells of the motion.
+  drive.sweep_stride = has_imu ? 2 : 1;
   has_wheels = random.Chance(0.5);
   start = random.Chance(has_gnss ? 0.3 : 0.6) ? Start::kHint
           : has_gnss                          ? Start::kFixes
@@ -90,7 +92,7 @@ Mishaps::Mishaps(uint64_t seed, double share) {
   antenna_error_m = DrawError(random, 0.02, 0.25, 1);
   const double duration_s = drive.scene.length_m / drive.scene.speed_mps;
   gnss_outages = DrawSpells(random, duration_s, 40 * share);
-  lidar_outages = DrawSpells(random, duration_s, 3);
+  lidar_outages = DrawSpells(random, duration_s, 3 * share);
 }
 
 v1::Rig Mishaps::Misstate(v1::Rig rig) const {
