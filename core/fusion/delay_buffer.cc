@@ -208,8 +208,13 @@ void DelayBuffer::Run(size_t index) {
     const bool rests_on_fixes =
         !witnesses.lidar_vouches &&
         ins::Vouches(options_.gate, state.gate.horizontal(ins::Aid::kGnss), after.time);
-    ins::DriftEarthOffset(state.map_doubt.earth_m,
-                          state.filter.nav.velocity_enu_mps.norm() * digest.interval->length_s,
+    const double driven_m = state.filter.nav.velocity_enu_mps.norm() * digest.interval->length_s;
+    // A calibration counts on real turns, and on all that they show.
+    if (state.knows_map && state.knows_earth && !state.rig.doubts_all &&
+        state.rig.prior.parts[ins::kFixOffsetPart].wide > 0) {
+      ins::DriftFixOffset(driven_m, state.filter);
+    }
+    ins::DriftEarthOffset(state.map_doubt.earth_m, driven_m,
                           rests_on_fixes ? ins::Held::kPlaceOnEarth : ins::Held::kPlaceInMap,
                           state.filter);
     state.vehicle.Constrain(vehicle_model_, *digest.interval, digest.smooth, witnesses,

@@ -40,4 +40,9 @@ void DriftEarthOffset(double sigma_m, double driven_m, Held held, FilterState& s
   DoubtEarthOffset((1 - kept * kept) * sigma_m * sigma_m, held, state);
 }
 
+void DriftFixOffset(double driven_m, FilterState& state) {
+  constexpr double kBendM2PerM = 0.04 * 0.04 / 100;
+  state.covariance.diagonal().segment<2>(kFixOffset).array() += kBendM2PerM * driven_m;
+}
+
 }  // namespace wayfix::ins

@@ -19,4 +19,8 @@ void ForgetEarthOffset(FilterState& state);
 /// A Gauss-Markov step over the way driven. `sigma_m` is the map's doubt of its tie there.
 void DriftEarthOffset(double sigma_m, double driven_m, Held held, FilterState& state);
 
+/// Even a sound map bends by a few centimetres from one street to the next. On a gentle curve that
+/// would else be proof of a wrong lever arm, and while speeding up of a late LiDAR.
+void DriftFixOffset(double driven_m, FilterState& state);
+
 }  // namespace wayfix::ins
