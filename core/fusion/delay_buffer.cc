@@ -205,12 +205,12 @@ void DelayBuffer::Run(size_t index) {
         .lidar_vouches =
             ins::Vouches(options_.gate, state.gate.horizontal(ins::Aid::kLidar), after.time),
         .rough = state.is_rough};
-    const bool rests_on_fixes =
-        !witnesses.lidar_vouches &&
+    const bool gnss_vouches =
         ins::Vouches(options_.gate, state.gate.horizontal(ins::Aid::kGnss), after.time);
+    const bool rests_on_fixes = gnss_vouches && !witnesses.lidar_vouches;
     const double driven_m = state.filter.nav.velocity_enu_mps.norm() * digest.interval->length_s;
     // A calibration counts on real turns, and on all that they show.
-    if (state.knows_map && state.knows_earth && !state.rig.doubts_all &&
+    if (state.knows_map && gnss_vouches && !state.rig.doubts_all &&
         state.rig.prior.parts[ins::kFixOffsetPart].wide > 0) {
       ins::DriftFixOffset(driven_m, state.filter);
     }

@@ -3,6 +3,6 @@ if(WAYFIX_HAVE_SIMULATOR)
                   LINK wayfix_mapping wayfix_program wayfix_sim wayfix_simd)
   if(TARGET rigs_benchmark)
     add_test(NAME RandomRigs.KeepThePromisesOnAFewSeeds
-             COMMAND rigs_benchmark --seed 900 --drives 3 --share 0.35 --jobs 1)
+             COMMAND rigs_benchmark --seed 900 --drives 6 --share 0.35 --jobs 1)
   endif()
 endif()
