@@ -250,7 +250,7 @@ class Live(unittest.TestCase):
         self.assertEqual(len(self.estimates), sample_count(drive_frames()))
         self.assertEqual(self.estimates[-1].status, GOOD)
         self.assertIn("the recording is incomplete", self.stop())
-        self.assertGreaterEqual(self.repeat(), kept)
+        self.assertGreaterEqual(self.repeat("--map", SHARED / "map"), kept)
 
     def test_tiles_that_go_bad_in_mid_drive_are_reported_and_passed_over(self) -> None:
         spoilers: list[Callable[[Path], object]] = [
