@@ -97,7 +97,7 @@ function showTables() {
     ...tallyRows(rtk_qualities, (quality) => key(QUALITY_COLOURS[quality], words(quality))),
     ...tallyRows(rtk_reasons, (reason) => `not fixed: ${words(reason)}`),
   ], "This run has no raw GNSS data.");
+  showTable("timings-table", "Timings", RUN.timings ? timingRows(RUN.timings) : [], "They are missing from this run's files.");
   showTable("rig-table", "The rig, by this drive", rig.map(([name, verdict, estimate]) =>
     [`${name}: ${verdict}`, estimate]), "This run did not estimate it.");
-  showTable("timings-table", "Timings", RUN.timings ? timingRows(RUN.timings) : [], "They are missing from this run's files.");
 }
